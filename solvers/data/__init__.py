@@ -1,0 +1,1 @@
+"""Data sets: read from files, or drawn from the papers' synthetic models."""

@@ -1,0 +1,60 @@
+"""Rows of features, with one label each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from solvers.arithmetic import Array
+from solvers.errors import InputError
+
+Matrix = Any
+"""An `Array` or a `scipy.sparse.csr_array`. SciPy ships no annotations."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`features` has shape (m, d), dense or sparse, and `labels` has shape (m,)."""
+
+    features: Matrix
+    labels: Array
+    name: str = "data"
+
+    def __post_init__(self) -> None:
+        sparse = scipy.sparse.issparse(self.features)
+        try:
+            features: Matrix = (
+                scipy.sparse.csr_array(self.features, dtype=np.float64, copy=True)
+                if sparse
+                else np.array(self.features, dtype=np.float64)
+            )
+            labels = np.array(self.labels, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{self.name}: features and labels must be numbers.") from error
+        if features.ndim != 2 or 0 in features.shape or labels.shape != features.shape[:1]:
+            raise InputError(
+                f"{self.name}: features have shape {features.shape} and labels {labels.shape}. "
+                "They must be (m, d) and (m,), with at least one row and one feature."
+            )
+        entries = features
+        if not isinstance(features, np.ndarray):
+            features.sum_duplicates()
+            entries = features.data
+        if not (np.isfinite(entries).all() and np.isfinite(labels).all()):
+            raise InputError(f"{self.name}: contains NaN or infinity. Remove or replace them.")
+        object.__setattr__(self, "features", features)
+        object.__setattr__(self, "labels", labels)
+
+    def signs(self) -> Array:
+        """Return the labels as ±1, with the smaller of two label values as −1."""
+        values = np.unique(self.labels)
+        if len(values) == 2:
+            return np.where(self.labels == values[0], -1.0, 1.0)
+        if len(values) == 1:
+            return np.where(self.labels > 0, 1.0, -1.0)
+        shown = ", ".join(f"{value:g}" for value in values[:4]) + ", …" * (len(values) > 4)
+        raise InputError(
+            f"{self.name}: has {len(values)} different labels ({shown}), but a logistic loss "
+            "needs two. Merge or drop classes."
+        )

@@ -1,0 +1,1 @@
+"""Compiled implementations for linear models in float64."""

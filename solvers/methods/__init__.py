@@ -1,0 +1,1 @@
+"""Plain implementations, which read like their papers and run in any arithmetic."""
