@@ -1,0 +1,24 @@
+"""Verify convergence theory for delayed nonlinear recursions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ratecheck.errors import InputError
+from ratecheck.results import CheckResult, StepsResult, Verdict
+
+if TYPE_CHECKING:
+    from ratecheck.commands.check import check
+    from ratecheck.commands.steps import steps
+
+__all__ = ["CheckResult", "InputError", "StepsResult", "Verdict", "check", "steps"]
+
+
+def __getattr__(name: str) -> object:
+    """Import a command on first use, so that `ratecheck --help` need not wait for SymPy."""
+    if name in __all__:
+        return getattr(import_module(f"ratecheck.commands.{name}"), name)
+    raise AttributeError(f"module 'ratecheck' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

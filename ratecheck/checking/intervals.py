@@ -1,0 +1,108 @@
+"""Interval arithmetic on arrays, with one entry for each step of a run.
+
+Arb has no arrays, and a check may cover millions of steps. Every result is widened by a few units
+in the last place, which covers the error of NumPy's elementary functions. An end that is NaN
+compares as false both ways, so such a step is never judged.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Self
+
+import numpy as np
+from flint import arb
+
+from solvers.arithmetic import Arithmetic, Array, Multiprecision, Scalar
+
+_WIDENING_ULPS = 4
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Entrywise bounds `low <= x <= high`. An array of length 1 stands for a constant."""
+
+    low: Array
+    high: Array
+    arithmetic: Arithmetic
+
+    @classmethod
+    def around(cls, centre: Array, radius: Array | Scalar, arithmetic: Arithmetic) -> Self:
+        """Return centre ± radius."""
+        return cls(centre, centre, arithmetic)._outward(centre - radius, centre + radius)
+
+    @classmethod
+    def of_ball(cls, ball: arb, arithmetic: Arithmetic) -> Self:
+        """Enclose a ball that is far narrower than the arithmetic's spacing."""
+        return cls.around(midpoints([ball], arithmetic), 0, arithmetic)
+
+    @property
+    def middle(self) -> Array:
+        """The midpoints."""
+        middle: Array = self.low / 2 + self.high / 2
+        return middle
+
+    def __getitem__(self, steps: slice) -> Self:
+        return type(self)(self.low[steps], self.high[steps], self.arithmetic)
+
+    def __neg__(self) -> Self:
+        return type(self)(-self.high, -self.low, self.arithmetic)
+
+    def __add__(self, other: Self) -> Self:
+        return self._outward(self.low + other.low, self.high + other.high)
+
+    def __sub__(self, other: Self) -> Self:
+        return self + -other
+
+    def __mul__(self, other: Self) -> Self:
+        return self._corners(np.multiply, other)
+
+    def __pow__(self, exponent: Self) -> Self:
+        """Raise a quantity that is known to be non-negative to a power."""
+        return self.nonnegative()._corners(_power, exponent)
+
+    def nonnegative(self) -> Self:
+        """Use the knowledge that the quantity is not negative."""
+        zero = self.arithmetic.zeros(1)
+        return type(self)(np.maximum(self.low, zero), np.maximum(self.high, zero), self.arithmetic)
+
+    def minimum(self, other: Self) -> Self:
+        """Return the entrywise minimum."""
+        low, high = np.minimum(self.low, other.low), np.minimum(self.high, other.high)
+        return type(self)(low, high, self.arithmetic)
+
+    def intersect(self, other: Self) -> Self:
+        """Combine two enclosures of the same quantity."""
+        low = np.where(other.low > self.low, other.low, self.low)
+        high = np.where(other.high < self.high, other.high, self.high)
+        return type(self)(low, high, self.arithmetic)
+
+    def increasing(self, function: Callable[[Array], Array]) -> Self:
+        """Apply a non-decreasing function."""
+        return self._outward(function(self.low), function(self.high))
+
+    def _corners(self, operation: Callable[[Array, Array], Array], other: Self) -> Self:
+        corners = [operation(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
+        return self._outward(reduce(np.minimum, corners), reduce(np.maximum, corners))
+
+    def _outward(self, low: Array, high: Array) -> Self:
+        relative, tiny = _WIDENING_ULPS * self.arithmetic.epsilon, self.arithmetic.tiny
+        if low.dtype != object:
+            # A lower end that overflowed is still known to be above the largest float.
+            largest = np.finfo(low.dtype).max
+            low, high = np.minimum(low, largest), np.maximum(high, -largest)
+        low, high = low - abs(low) * relative - tiny, high + abs(high) * relative + tiny
+        return type(self)(low, high, self.arithmetic)
+
+
+def midpoints(balls: Iterable[arb], arithmetic: Arithmetic) -> Array:
+    """Round the midpoints of balls to float64 or to mpmath numbers."""
+    if isinstance(arithmetic, Multiprecision):
+        pairs = (ball.mid().man_exp() for ball in balls)
+        return arithmetic.array([arithmetic.context.mpf((int(m), int(e))) for m, e in pairs])
+    return np.fromiter(map(float, balls), float)
+
+
+def _power(base: Array, exponent: Array) -> Array:
+    is_pole = (base == 0) & (exponent < 0)  # mpmath raises there
+    return np.where(is_pole, np.inf, np.where(is_pole, 1, base) ** exponent)

@@ -1,0 +1,38 @@
+"""The `ratecheck` program."""
+
+import io
+import sys
+import traceback
+from collections.abc import Sequence
+
+import typer
+
+from ratecheck.cli import theory
+from ratecheck.cli.console import EXIT_BAD_INPUT, EXIT_CRASH
+from ratecheck.errors import InputError
+
+app = typer.Typer(
+    help="Verify convergence theory for delayed nonlinear recursions.",
+    epilog="Exit codes: 0 proved or holds, 1 refuted, 2 bad input, 3 inapplicable or undecided.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich alone would take a third of the time that --help may.
+)
+for command in (theory.check, theory.steps):
+    app.command()(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the program. Only a refutation exits with 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="ratecheck")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault in ratecheck, and no verdict was reached.", file=sys.stderr)
+        sys.exit(EXIT_CRASH)

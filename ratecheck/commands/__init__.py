@@ -1,0 +1,1 @@
+"""One function for each command. They validate arguments and assemble results."""

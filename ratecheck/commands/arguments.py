@@ -1,0 +1,71 @@
+"""Arguments that several commands share."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+import solvers
+from ratecheck.errors import InputError, unknown
+from ratecheck.recursions.expressions import Expr, inert
+from ratecheck.recursions.syntax import parse_expression
+from ratecheck.theorems.symbols import L, mu
+from solvers.data.synthetic import separable_with_bias
+from solvers.problems.linear import LinearModel
+
+Data = str | os.PathLike[str] | solvers.Dataset
+Value = int | float | str | Fraction
+
+
+@contextmanager
+def solver_errors() -> Iterator[None]:
+    """Report bad input to `solvers` under this package's own exception."""
+    try:
+        yield
+    except solvers.InputError as error:
+        raise InputError(str(error)) from error
+
+
+def load_problem(data: Data | None, *, loss: str, l2: float, batch: int) -> LinearModel:
+    """Build the problem on `data`, or the embedded one."""
+    if data is None:
+        # Few rows keep K and L_H small enough for an admissible step to converge visibly.
+        data = separable_with_bias(rows=12, dimension=4, seed=0)
+    elif not isinstance(data, solvers.Dataset):
+        data = solvers.read_libsvm(data)
+    return LinearModel(data, loss=loss, l2=l2, batch=batch)
+
+
+def parameter_values(given: Mapping[str, Value], allowed: Sequence[Expr]) -> dict[Expr, Expr]:
+    """Turn `name=value` pairs into exact numbers that obey their symbols' assumptions."""
+    by_name = {symbol.name: symbol for symbol in allowed}
+    values = {}
+    for name, value in given.items():
+        if name not in by_name:
+            raise unknown("parameter", name, by_name)
+        try:
+            number = parse_expression(value) if isinstance(value, str) else inert(value)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        symbol = by_name[name]
+        if not number.is_Rational or (number != 0 and not 1e-300 < abs(number) < 1e300):
+            remedy = "a decimal or a fraction, between 1e-300 and 1e300 in size"
+        elif symbol.is_integer and not number.is_Integer:
+            remedy = "a whole number"
+        elif number < 0 or (symbol.is_positive and number == 0):
+            remedy = "positive" if symbol.is_positive else "zero or positive"
+        else:
+            values[symbol] = number
+            continue
+        raise InputError(f"{name}={value} is impossible. It must be {remedy}.")
+    require_ordered(values)
+    return values
+
+
+def require_ordered(values: Mapping[Expr, Expr]) -> None:
+    """Refuse μ > L, which no function has."""
+    if mu in values and L in values and values[mu] > values[L]:
+        raise InputError(
+            f"mu={float(values[mu]):g} is above L={float(values[L]):g}, which is impossible. "
+            "Strong convexity is at most smoothness."
+        )

@@ -1,0 +1,1 @@
+"""Delayed nonlinear recursions. This package knows no optimisation."""

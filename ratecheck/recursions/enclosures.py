@@ -1,0 +1,143 @@
+"""Rigorous numerical values of expressions, as exact rationals or Arb balls.
+
+A comparison of balls is true only when it is certain, so `not (a > b)` never proves `a <= b`.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import reduce
+from typing import Any
+
+import flint
+import sympy
+from flint import arb, fmpq
+
+from ratecheck.recursions.expressions import (
+    MAX_EXACT_BITS,
+    POWERS,
+    Ceiling,
+    Expr,
+    Floor,
+    Log,
+    Maximum,
+    Minimum,
+)
+
+Number = Any
+"""An `fmpq` where the value is known exactly, and otherwise an `arb` that contains it."""
+
+Evaluator = Callable[[Sequence[Number]], Number]
+
+BITS = 192
+"""The working precision, unless more turns out to be needed."""
+
+
+def precision(bits: int) -> AbstractContextManager[object]:
+    """Set Arb's precision, which is global, for a `with` block."""
+    return flint.ctx.workprec(bits)
+
+
+def current_precision() -> int:
+    """Return Arb's precision in bits."""
+    return flint.ctx.prec
+
+
+def evaluator(expression: Expr, variables: Sequence[Expr] = ()) -> Evaluator:
+    """Compile `expression` to a function of the values of `variables`.
+
+    Any subtree may serve as a variable. Constant parts are computed now, at the current
+    precision. An undefined value comes out as a NaN ball.
+    """
+    slots = {variable: slot for slot, variable in enumerate(variables)}
+    compiled = _compile(expression, slots)
+    return compiled if callable(compiled) else lambda _: compiled
+
+
+def enclose(constant: Expr) -> arb:
+    """Return a ball around a constant, at the current precision."""
+    value: Number = _compile(constant, {})
+    return arb(value)
+
+
+def _compile(node: Expr, slots: dict[Expr, int]) -> Evaluator | Number:
+    if node in slots:
+        return operator.itemgetter(slots[node])
+    if node.is_Rational:
+        return fmpq(node.p, node.q)
+    if node.is_Atom:
+        return {sympy.E: arb.const_e, sympy.pi: arb.pi}.get(node, arb.nan)()
+    operation: Callable[..., Number]
+    if isinstance(node, POWERS) and node.args[0] is sympy.E:
+        operation, operands = _exp, node.args[1:]
+    else:
+        operation, operands = _OPERATIONS[node.func], node.args
+    parts = [_compile(operand, slots) for operand in operands]
+    if len(parts) == 1:
+        (only,) = parts
+        return (lambda values: operation(only(values))) if callable(only) else operation(only)
+    if len(parts) > 2:
+        parts.sort(key=callable)
+    return reduce(lambda left, right: _combine(operation, left, right), parts)
+
+
+def _combine(operation: Callable[..., Number], left: Any, right: Any) -> Evaluator | Number:
+    if callable(left) and callable(right):
+        return lambda values: operation(left(values), right(values))
+    if callable(left):
+        return lambda values: operation(left(values), right)
+    if callable(right):
+        return lambda values: operation(left, right(values))
+    return operation(left, right)
+
+
+def power(base: Number, exponent: Number) -> Number:
+    """Return base^exponent. Arb's own power is NaN on a ball that touches 0."""
+    if type(exponent) is fmpq and exponent.q == 1:
+        whole = exponent.p
+        if type(base) is fmpq and base and abs(whole) * base.height_bits() <= MAX_EXACT_BITS:
+            return base**whole
+        return arb(base) ** whole
+    base = arb(base)
+    if base > 0:
+        return base**exponent
+    if base < 0 or not exponent > 0 or not base.is_finite():
+        return arb.nan()
+    return arb(0).union(base.upper() ** exponent).nonnegative_part()
+
+
+def _exp(value: Number) -> arb:
+    return arb(value).exp()
+
+
+def _floor(value: Number) -> Number:
+    if type(value) is fmpq:
+        return fmpq(value.floor())
+    rounded = value.floor()
+    is_small = rounded.is_exact() and abs(rounded) < arb((1, MAX_EXACT_BITS))
+    return fmpq(rounded.unique_fmpz()) if is_small else rounded
+
+
+def maximum(left: Number, right: Number) -> Number:
+    """Return the larger value. The built-in `max` is wrong on balls that overlap."""
+    if left >= right:
+        return left
+    return right if right >= left else arb(left).max(arb(right))
+
+
+_OPERATIONS: dict[type, Callable[..., Number]] = {
+    sympy.Add: operator.add,
+    sympy.Mul: operator.mul,
+    **dict.fromkeys(POWERS, power),
+    Log: lambda value: arb(value).log(),
+    Floor: _floor,
+    Ceiling: lambda value: -_floor(-value),
+    Maximum: maximum,
+    Minimum: lambda left, right: -maximum(-left, -right),
+}
+
+
+def rational(point: arb) -> Expr:
+    """Return the midpoint of a ball of moderate size as a SymPy rational."""
+    mantissa, exponent = point.mid().man_exp()
+    return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)

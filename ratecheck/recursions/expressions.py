@@ -1,0 +1,203 @@
+"""The expression trees that recursions are made of.
+
+Sums and products are SymPy's own. Powers, logarithms, rounding and extrema are *inert*: they
+simplify only where that is exact and cheap. SymPy's versions would expand 0.9^(10^11) on
+substitution, and settle a near tie by floating point.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ratecheck.errors import InputError
+
+Expr = Any
+"""A SymPy expression. SymPy ships no annotations."""
+
+k = sympy.Symbol("k", integer=True)
+"""The index of a recursion."""
+
+j = sympy.Dummy("j", integer=True)
+"""The index that runs over a window."""
+
+MAX_EXACT_BITS = 8192
+"""A rational power larger than this stays a power."""
+
+
+class Power(sympy.Function):
+    """base^exponent. `exp(x)` is `Power(E, x)`."""
+
+    @classmethod
+    def eval(cls, base: Expr, exponent: Expr) -> Expr:
+        if exponent == 0 or base == 1:
+            return sympy.S.One
+        if exponent == 1:
+            return base
+        if not (base.is_Rational and exponent.is_Rational):
+            return None
+        if base == 0:
+            return base**exponent
+        if abs(exponent.p) * max(base.p.bit_length(), base.q.bit_length()) > MAX_EXACT_BITS:
+            return None
+        if exponent.is_Integer:
+            return base**exponent
+        if base > 0 and exponent.q <= MAX_EXACT_BITS:
+            top, top_is_exact = sympy.integer_nthroot(base.p, exponent.q)
+            bottom, bottom_is_exact = sympy.integer_nthroot(base.q, exponent.q)
+            if top_is_exact and bottom_is_exact:
+                return sympy.Rational(top, bottom) ** exponent.p
+        return None
+
+
+class Log(sympy.Function):
+    """The natural logarithm."""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr:
+        return {sympy.S.One: sympy.S.Zero, sympy.E: sympy.S.One}.get(argument)
+
+
+class Floor(sympy.Function):
+    """⌊x⌋"""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr:
+        if argument.is_Rational:
+            return sympy.Integer(argument.p // argument.q)
+        return argument if is_whole(argument) else None
+
+
+class Ceiling(sympy.Function):
+    """⌈x⌉"""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr:
+        if argument.is_Rational:
+            return -Floor(-argument)
+        return argument if is_whole(argument) else None
+
+
+class Maximum(sympy.Function):
+    """The largest argument."""
+
+    @classmethod
+    def eval(cls, *arguments: Expr) -> Expr:
+        return max(arguments, key=lambda a: a - arguments[0]) if _comparable(arguments) else None
+
+
+class Minimum(sympy.Function):
+    """The smallest argument."""
+
+    @classmethod
+    def eval(cls, *arguments: Expr) -> Expr:
+        return min(arguments, key=lambda a: a - arguments[0]) if _comparable(arguments) else None
+
+
+class Window(sympy.Function):
+    """An aggregate `(body, low, high)` of `body` over j = low..high, both ends included.
+
+    The range is clipped at the sequence's first index, and an empty one gives 0.
+    """
+
+    keyword: str
+
+
+class WindowMax(Window):
+    """The maximum over a window."""
+
+    keyword = "max"
+
+
+class WindowSum(Window):
+    """The sum over a window."""
+
+    keyword = "sum"
+
+
+class WindowMean(Window):
+    """The sum over a window, divided by the clipped count."""
+
+    keyword = "mean"
+
+
+POWERS = (Power, sympy.Pow)
+"""SymPy itself builds small whole powers, for x·x and 1/x."""
+
+READS = (sympy.Indexed, Window)
+"""The nodes that read a sequence."""
+
+
+def _comparable(arguments: tuple[Expr, ...]) -> bool:
+    return all((argument - arguments[0]).is_Rational for argument in arguments)
+
+
+def is_whole(expression: Expr) -> bool:
+    """Tell whether the form of `expression` shows it to be an integer at every integer k."""
+    if isinstance(expression, sympy.Add | sympy.Mul | Maximum | Minimum):
+        return all(map(is_whole, expression.args))
+    if isinstance(expression, POWERS):
+        base, exponent = expression.args
+        return is_whole(base) and exponent.is_Integer and bool(exponent >= 0)
+    return expression == k or expression.is_Integer or isinstance(expression, Floor | Ceiling)
+
+
+def at(expression: Expr, index: Expr) -> Expr:
+    """Put `index` in place of k."""
+    return expression.xreplace({k: sympy.Integer(index) if isinstance(index, int) else index})
+
+
+def reads(expression: Expr) -> list[Expr]:
+    """List the outermost windows and sequence terms, each once."""
+    if isinstance(expression, READS):
+        return [expression]
+    return list(dict.fromkeys(read for part in expression.args for read in reads(part)))
+
+
+def sequence_names(expression: Expr) -> list[str]:
+    """List the sequences that `expression` reads."""
+    return sorted({term.base.name for term in expression.atoms(sympy.Indexed)})
+
+
+def ends(read: Expr) -> tuple[Expr, Expr]:
+    """Return the lowest and the highest index of a read, before clipping."""
+    if isinstance(read, Window):
+        return read.args[1], read.args[2]
+    return read.indices[0], read.indices[0]
+
+
+_INERT = {
+    sympy.Add: sympy.Add,
+    sympy.Mul: sympy.Mul,
+    sympy.Pow: Power,
+    sympy.exp: lambda argument: Power(sympy.E, argument),
+    sympy.log: Log,
+    sympy.floor: Floor,
+    sympy.ceiling: Ceiling,
+    sympy.Max: Maximum,
+    sympy.Min: Minimum,
+}
+
+
+def inert(value: object) -> Expr:
+    """Convert a number or a SymPy expression. A float means the decimal that it prints as."""
+    if isinstance(value, float | sympy.Float):
+        try:
+            value = Fraction(str(value))
+        except ValueError:
+            raise InputError(f"{value} is not a finite number.") from None
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return sympy.Rational(value.numerator, value.denominator)
+    if not isinstance(value, sympy.Basic):
+        raise InputError(f"{value!r} is not a number or a SymPy expression.")
+    if value.is_Rational or value in (sympy.E, sympy.pi, j):
+        return value
+    if isinstance(value, sympy.Symbol):
+        return k if value.name == "k" else sympy.Symbol(value.name)
+    if isinstance(value, sympy.Indexed) and len(value.indices) == 1:
+        return sympy.IndexedBase(value.base.name)[inert(value.indices[0])]
+    if isinstance(value, Power | Log | Floor | Ceiling | Maximum | Minimum | Window):
+        return value.func(*map(inert, value.args))
+    if value.func in _INERT:
+        return _INERT[value.func](*map(inert, value.args))
+    raise InputError(f"{value} is not supported. Use sqrt, exp, log, ceil, floor, min and max.")

@@ -1,0 +1,67 @@
+"""Results as text for a terminal."""
+
+from functools import singledispatch
+
+from ratecheck.report.layout import assignments, number, paragraph, table
+from ratecheck.results import CheckResult, StatementResult, StepsResult, Verdict
+
+
+@singledispatch
+def render(result: object) -> str:
+    """Return the report on a result."""
+    return repr(result)
+
+
+@render.register
+def _check(result: CheckResult) -> str:
+    facts = [("problem", result.problem), ("constants", assignments(result.constants))]
+    if result.optimum is not None:
+        accuracy = f"minimiser known to {result.optimum_error:.0e}"
+        facts.append(("optimum", f"F* = {number(result.optimum, 12)} ({accuracy})"))
+    if result.step is not None and result.step_limit is not None:
+        limit = f"limit {number(result.step_limit)}"
+        facts.append(("step", f"{number(result.step)} ({limit}), {result.iterations} iterations"))
+    links = [("id", "link", "verdict", "judged", "worst left/right")]
+    links += [(s.id, s.title, s.verdict, str(s.judged), _ratio(s)) for s in result.statements]
+    remarks = [*_findings(result.statements), *result.notes]
+    return "\n\n".join(
+        [table(facts), table(links), *map(paragraph, remarks), f"verdict: {result.verdict}"]
+    )
+
+
+def _ratio(statement: StatementResult) -> str:
+    if statement.worst_ratio is None or statement.slack is None:
+        return "-"
+    if abs(statement.slack) < 1e-3:
+        return f"1 {'-' if statement.slack >= 0 else '+'} {abs(statement.slack):.2e}"
+    return number(statement.worst_ratio, 4)
+
+
+def _findings(statements: tuple[StatementResult, ...]) -> list[str]:
+    findings: list[str] = []
+    for statement in statements:
+        if violation := statement.violation:
+            which = "It also breaks" if findings else "The first link that breaks is"
+            findings.append(
+                f"{which} {statement.title}, at k = {violation.k}: {number(violation.left)} > "
+                f"{number(violation.right)}, in a run at {violation.digits} digits."
+            )
+    by_reason: dict[tuple[Verdict, str], list[str]] = {}
+    for statement in statements:
+        if statement.reason:
+            by_reason.setdefault((statement.verdict, statement.reason), []).append(statement.id)
+    return findings + [f"{', '.join(ids)}: {reason}." for (_, reason), ids in by_reason.items()]
+
+
+@render.register
+def _steps(result: StepsResult) -> str:
+    limit = result.corrected
+    parts = [
+        f"By {result.source}, the step must be below each of:",
+        table([*limit.terms.items()], indent="  "),
+    ]
+    if result.parameters:
+        parts.append(f"with {assignments(result.parameters)}")
+    if limit.step is not None:
+        parts.append(f"step < {number(limit.step, 12)} (binding: {limit.binding})")
+    return "\n\n".join(parts)
