@@ -4,13 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ratecheck.errors import InputError
-from ratecheck.results import CheckResult, StepsResult, Verdict
+from ratecheck.results import CheckResult, ProofResult, SimulationResult, StepsResult, Verdict
 
 if TYPE_CHECKING:
     from ratecheck.commands.check import check
+    from ratecheck.commands.prove import prove
+    from ratecheck.commands.simulate import simulate
     from ratecheck.commands.steps import steps
 
-__all__ = ["CheckResult", "InputError", "StepsResult", "Verdict", "check", "steps"]
+__all__ = [
+    "CheckResult",
+    "InputError",
+    "ProofResult",
+    "SimulationResult",
+    "StepsResult",
+    "Verdict",
+    "check",
+    "prove",
+    "simulate",
+    "steps",
+]
 
 
 def __getattr__(name: str) -> object:

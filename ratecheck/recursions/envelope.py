@@ -26,6 +26,9 @@ from ratecheck.recursions.expressions import (
 )
 from ratecheck.recursions.system import System
 
+MAX_EXPONENT_BITS = 2**14
+"""A doubly exponential envelope is out of reach once its exponent needs this many bits."""
+
 _ZERO = arb(0)
 
 
@@ -81,8 +84,8 @@ class Walk:
         first = max(self.last + 1, min(start for _, start, _ in self._rules))
         with precision(self.bits):
             for index in range(first, last + 1):
-                for history, start, rule in self._rules:
-                    if index >= start:
+                for history, _, rule in self._rules:
+                    if index == history.offset + len(history.values):
                         history.values.append(self._rounded(rule(index - 1)))
                 self.last = index
 

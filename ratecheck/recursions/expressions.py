@@ -24,6 +24,9 @@ j = sympy.Dummy("j", integer=True)
 MAX_EXACT_BITS = 8192
 """A rational power larger than this stays a power."""
 
+MAX_RATIONAL_BITS = 2**15
+"""The longest numerator or denominator that an input may build."""
+
 
 class Power(sympy.Function):
     """base^exponent. `exp(x)` is `Power(E, x)`."""

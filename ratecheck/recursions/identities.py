@@ -88,7 +88,7 @@ class _Shield:
         symbol, exponent = node.as_base_exp()
         if symbol not in self.bases:
             return node
-        base = self.bases[symbol]
+        base = self.restore(self.bases[symbol])
         constant, rest = exponent.as_coeff_Add()
         whole, fraction = divmod(constant, 1)
         limit = MAX_EXACT_BITS * 8 // base.p.bit_length() if base.is_Integer else _MAX_ROOT

@@ -9,6 +9,7 @@ import sympy
 
 from ratecheck.errors import InputError, unknown
 from ratecheck.recursions.expressions import (
+    MAX_RATIONAL_BITS,
     Ceiling,
     Expr,
     Floor,
@@ -24,7 +25,7 @@ from ratecheck.recursions.expressions import (
     k,
 )
 
-MAX_LENGTH = 20_000
+MAX_LENGTH = 4000
 MAX_DEPTH = 40
 MAX_DIGITS = 2000
 
@@ -128,19 +129,29 @@ class _Parser:
         return token.text, low, high
 
     def expression(self) -> Expr:
-        terms = [self.product()]
+        total = self.product()
         while operator := self.accept("+", "-"):
-            terms.append(self.product() * (1 if operator.text == "+" else -1))
-        return sympy.Add(*terms)
+            term = self.product()
+            total = self.limited(total + term if operator.text == "+" else total - term, operator)
+        return total
 
     def product(self) -> Expr:
-        factors = [self.signed_power()]
+        total = self.signed_power()
         while operator := self.accept("*", "/"):
             factor = self.signed_power()
             if operator.text == "/" and factor == 0:
                 self.fail(operator, "this divides by zero.")
-            factors.append(factor if operator.text == "*" else 1 / factor)
-        return sympy.Mul(*factors)
+            total = self.limited(
+                total * factor if operator.text == "*" else total / factor, operator
+            )
+        return total
+
+    def limited(self, node: Expr, operator: _Token) -> Expr:
+        for term in sympy.Add.make_args(node):
+            number = term.as_coeff_Mul(rational=True)[0]
+            if max(abs(number.p), number.q).bit_length() > MAX_RATIONAL_BITS:
+                self.fail(operator, f"a fraction here needs more than {MAX_RATIONAL_BITS} bits.")
+        return node
 
     def signed_power(self) -> Expr:
         self.depth += 1

@@ -2,14 +2,28 @@
 
 from functools import singledispatch
 
+from ratecheck.report import proofs, simulations
 from ratecheck.report.layout import assignments, number, paragraph, table
-from ratecheck.results import CheckResult, StatementResult, StepsResult, Verdict
+from ratecheck.results import (
+    CheckResult,
+    ProofResult,
+    SimulationResult,
+    StatementResult,
+    StepsResult,
+    UnrolledResult,
+    Verdict,
+)
 
 
 @singledispatch
 def render(result: object) -> str:
     """Return the report on a result."""
     return repr(result)
+
+
+render.register(ProofResult, proofs.as_text)
+render.register(SimulationResult, simulations.envelope_as_text)
+render.register(UnrolledResult, simulations.terms_as_text)
 
 
 @render.register

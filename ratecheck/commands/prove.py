@@ -1,0 +1,41 @@
+"""`ratecheck prove`"""
+
+from collections.abc import Mapping
+
+from ratecheck.commands.claims import Source, with_values
+from ratecheck.errors import InputError
+from ratecheck.recursions.claim_file import read_claim
+from ratecheck.recursions.model import Claim, Value
+from ratecheck.recursions.prover.outcome import decide
+from ratecheck.results import ProofResult
+
+
+def prove(
+    claim: Claim | Source,
+    parameters: Mapping[str, Value] | None = None,
+    /,
+    *,
+    timeout: float = 30,
+    **values: Value,
+) -> ProofResult:
+    """Decide a claimed bound for every k.
+
+    Args:
+        claim: A claim, or the path of a claim file.
+        parameters: Values to set or override, by name.
+        timeout: Seconds after which the search ends as `undecided`.
+        **values: The same as `parameters`, for names that suit a keyword.
+
+    >>> from ratecheck.recursions import Recursion
+    >>> halving = Recursion("R[k+1] <= R[k]/2 + R[k]^2", "R[0] = 1/4")
+    >>> prove(Claim(halving, "R[k] <= (3/4)^k/4")).verdict
+    <Verdict.PROVED: 'proved'>
+    >>> prove(Claim(halving, "R[k] <= C/2^k"), C=0.5).witness.k
+    2
+    """
+    if not timeout > 0:
+        raise InputError(
+            f"timeout={timeout} is impossible. It must be a positive number of seconds."
+        )
+    loaded = claim if isinstance(claim, Claim) else read_claim(claim)
+    return decide(with_values(loaded, {**(parameters or {}), **values}), timeout)

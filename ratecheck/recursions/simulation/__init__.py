@@ -1,0 +1,1 @@
+"""The envelope in numbers and in symbols, and its rates. Nothing here gives a verdict."""

@@ -1,0 +1,200 @@
+"""A naive reading of the claim syntax, which shares no parser and no arithmetic with the product.
+
+Python's own parser reads the text, and mpmath computes at 450 digits.
+"""
+
+import ast
+import operator
+import re
+from contextlib import suppress
+from functools import cache
+
+import mpmath
+
+mp = mpmath.mp.clone()
+mp.dps = 450
+TIE = mp.mpf("1e-300")
+LONG_WINDOW = 400
+
+OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+FUNCTIONS = {
+    "sqrt": mp.sqrt,
+    "exp": mp.exp,
+    "log": mp.log,
+    "floor": lambda x: mp.floor(x + abs(x) * TIE),
+    "ceil": lambda x: mp.ceil(x - abs(x) * TIE),
+    "max": lambda *values: max(values),
+    "min": lambda *values: min(values),
+    "sum": lambda value: value,
+    "mean": lambda value: value,
+}
+
+
+class TooLong(Exception):
+    pass
+
+
+@cache
+def parse(text):
+    text = text.strip().replace("..", ":").replace("^", "**")
+    quoted = re.sub(r"(?<![\w.])\d+\.?\d*(e-?\d+)?", lambda number: f"'{number[0]}'", text)
+    return ast.parse(quoted, mode="eval").body
+
+
+def open_window(node):
+    if isinstance(node, ast.Subscript) and isinstance(node.slice, ast.Slice):
+        return node
+    if isinstance(node, ast.Call) and node.func.id in ("max", "sum", "mean"):
+        return None
+    return next(filter(None, map(open_window, ast.iter_child_nodes(node))), None)
+
+
+def evaluate(text, k, read=None, first=0):
+    """Evaluate a formula at k. `read(name, index)` gives the sequences."""
+
+    def value(node, j=None):
+        match node:
+            case ast.Constant():
+                return mp.mpf(node.value)
+            case ast.Name(id="k"):
+                return mp.mpf(k)
+            case ast.UnaryOp(op=ast.USub()):
+                return -value(node.operand, j)
+            case ast.BinOp():
+                return OPERATORS[type(node.op)](value(node.left, j), value(node.right, j))
+            case ast.Subscript(slice=ast.Slice()):
+                return read(node.value.id, j)
+            case ast.Subscript():
+                return read(node.value.id, max(int(value(node.slice)), first))
+            case ast.Call(func=ast.Name(id=name)):
+                return FUNCTIONS[name](*(argument(name, each, j) for each in node.args))
+        raise AssertionError(ast.dump(node))
+
+    def argument(name, node, j):
+        if name not in ("max", "sum", "mean") or not (window := open_window(node)):
+            return value(node, j)
+        low, high = max(int(value(window.slice.lower)), first), int(value(window.slice.upper))
+        if high - low <= LONG_WINDOW:
+            indices = range(low, high + 1)
+        elif name == "max":
+            indices = [*range(low, low + 20), *range(low, high, (high - low) // 20), high]
+        else:
+            raise TooLong
+        terms = [value(node, index) for index in indices]
+        if not terms:
+            return mp.zero
+        return (
+            max(terms) if name == "max" else mp.fsum(terms) / (len(terms) if name == "mean" else 1)
+        )
+
+    return value(parse(text))
+
+
+def at_most(left, right):
+    return left <= right + abs(right) * TIE
+
+
+class Envelope:
+    """The envelope, straight from its definition. All sequences start at the same index."""
+
+    def __init__(self, recursion, initial):
+        self.rules, self.given, self.known = {}, [], {}
+        for line in [recursion] if isinstance(recursion, str) else recursion:
+            name, index, right = re.fullmatch(r"(\w+)\[(.*?)\] <= (.*)", line).groups()
+            self.rules.setdefault(name, []).append((int(evaluate(index, 0)), right))
+        for line in [initial] if isinstance(initial, str) else initial:
+            name, low, high, value = re.fullmatch(r"(\w+)\[(\d+)\.*(\d*)\] = (.*)", line).groups()
+            self.given.append((name, range(int(low), int(high or low) + 1), evaluate(value, 0)))
+        self.first = min(indices.start for _, indices, _ in self.given)
+        self.reached = max(indices.stop for _, indices, _ in self.given) - 1
+
+    def step(self, name, index, read):
+        return min(
+            evaluate(rule, index - shift, read, self.first) for shift, rule in self.rules[name]
+        )
+
+    def __call__(self, name, index):
+        for given_name, indices, value in self.given:
+            if name == given_name and index in indices:
+                return value
+        while self.reached < index - 1:  # in order, to keep the call stack short
+            self.reached += 1
+            for each in self.rules:
+                self(each, self.reached)
+        if (name, index) not in self.known:
+            self.known[name, index] = self.step(name, index, self)
+        return self.known[name, index]
+
+
+def sides(claim, k, read):
+    left, right = claim.split("<=")
+    return evaluate(left, k, read), evaluate(right, k, read)
+
+
+def samples(low, high):
+    offsets = [*range(12), *(int(3.7**n) for n in range(2, 16)), 10**12, 10**20, 10**40]
+    inside = {low + offset for offset in offsets if high is None or low + offset <= high}
+    return sorted(inside | {high} - {None}) if high is None or low <= high else []
+
+
+def recheck_barrier(barrier, envelope, furthest):
+    """Check the prefix, and that prefix and barrier together close the induction at samples."""
+    end, is_upper = barrier["prefix_end"], barrier["side"] == "upper"
+    until = furthest if barrier["until"] is None else min(int(barrier["until"]), furthest)
+
+    def form(name, index):
+        return evaluate(barrier["forms"][name]["text"], index)
+
+    def past(name, index):
+        return envelope(name, index) if index <= end else form(name, index)
+
+    for name, values in barrier["prefix"].items():
+        for index, enclosure in values.items():
+            assert at_most(mp.mpf(enclosure["low"]), envelope(name, int(index)))
+            assert at_most(envelope(name, int(index)), mp.mpf(enclosure["high"]))
+        for index in samples(max(barrier["base"], envelope.first), end):
+            assert at_most(*(envelope(name, index), form(name, index))[:: 1 if is_upper else -1])
+        for index in samples(end + 1, until):
+            try:
+                image = envelope.step(name, index, past)
+            except TooLong:
+                continue
+            assert at_most(*(image, form(name, index))[:: 1 if is_upper else -1]), (name, index)
+    for inequality in barrier["inequalities"]:
+        last = furthest if inequality["last"] is None else min(int(inequality["last"]), furthest)
+        for k in samples(inequality["first"], last):
+            left, right = (evaluate(inequality[side]["text"], k) for side in ("left", "right"))
+            assert at_most(left, right), (inequality, k)
+    return past
+
+
+def recheck(report, furthest=10**41):
+    """Check a `prove --json` report from its own text alone."""
+    envelope = Envelope(
+        *([line["text"] for line in report[key]] for key in ("recursion", "initial"))
+    )
+    claim, start = report["claim"]["text"], report["start"]
+    if report["verdict"] == "proved":
+        past = recheck_barrier(report["certificate"], envelope, furthest)
+        early = range(start, min(report["certificate"]["prefix_end"], start + 3000))
+        for k in [*early, *samples(start, max(furthest, start))]:
+            assert at_most(*sides(claim, k, past)), k
+        return
+    witness, k = report["witness"], int(report["witness"]["k"])
+    assert mp.mpf(witness["left"]["low"]) > mp.mpf(witness["right"]["high"])
+    readers = [recheck_barrier(barrier, envelope, furthest) for barrier in witness["barriers"][:1]]
+    with suppress(TooLong):  # The verdict rests on the lower barrier alone.
+        for barrier in witness["barriers"][1:]:
+            recheck_barrier(barrier, envelope, furthest)
+    left, right = sides(claim, k, readers[0] if readers else envelope)
+    assert left > right
+    assert at_most(mp.mpf(witness["left"]["low"]), left)
+    assert at_most(left, mp.mpf(witness["left"]["high"]))
+    assert at_most(mp.mpf(witness["right"]["low"]), right)
+    assert at_most(right, mp.mpf(witness["right"]["high"]))
