@@ -63,9 +63,9 @@ def simulate(
     found = _load(recursion, steps)
     bound = recursion_with_values(found, {**(parameters or {}), **values})
     tolerance = None if epsilon is None else _tolerance(epsilon)
-    if out is not None and not isinstance(recursion, Claim | Recursion):
-        if Path(out).resolve() == Path(recursion).resolve():
-            raise InputError(f"out={out} is the claim file itself. Choose another name.")
+    is_file = not isinstance(recursion, Claim | Recursion)
+    if out is not None and is_file and Path(out).resolve() == Path(str(recursion)).resolve():
+        raise InputError(f"out={out} is the claim file itself. Choose another name.")
     try:
         system = system_of(bound)
     except Inconclusive as error:
@@ -129,7 +129,7 @@ def _tolerance(epsilon: Value) -> Expr:
 def _written(
     stream: Iterable[Block], system: System, file: TextIO, digits: int | None
 ) -> Iterator[Block]:
-    """Pass the blocks on, and write them as CSV. A name is an identifier, so it needs no quoting."""
+    """Pass the blocks on, and write them as CSV. Names are identifiers, and need no quoting."""
     names = sorted(system.rules)
     file.write(",".join(["k", *names]) + "\n")
     for block in stream:

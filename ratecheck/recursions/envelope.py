@@ -55,8 +55,8 @@ class Walk:
         self._keep = system.delay + 2 if forget and system.delay is not None else None
         self._histories = {name: _History(system.first_of(name)) for name in system.rules}
         with precision(bits):
-            for name, runs in system.initial.items():
-                for run in runs:
+            for name in system.rules:
+                for run in system.initial.get(name, ()):
                     value = self._rounded(accurate(run.value))
                     self._histories[name].values += [value] * (run.last - run.first + 1)
             self._rules = [

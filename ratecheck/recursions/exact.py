@@ -45,12 +45,11 @@ def sign(constant: Expr) -> int:
             ball = enclose(constant)
         if ball > 0 or ball < 0:
             return 1 if ball > 0 else -1
-        if bits == BITS:
-            if (resolved := resolve(constant)) != constant:
-                return sign(resolved)
-            # A ball that is not finite may hide a division by zero, which algebra would cancel.
-            if ball.is_finite() and is_identically_zero(constant, is_positive):
-                return 0
+        if bits == BITS and (resolved := resolve(constant)) != constant:
+            return sign(resolved)
+        # A ball that is not finite may hide a division by zero, which algebra would cancel.
+        if bits == 4 * BITS and ball.is_finite() and is_identically_zero(constant, is_positive):
+            return 0
         bits *= 4
     raise Inconclusive("two numbers could be neither told apart nor proved equal")
 

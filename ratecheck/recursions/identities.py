@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 
 import sympy
+from flint import fmpz
 
 from ratecheck.recursions.expressions import MAX_EXACT_BITS, POWERS, Expr, Log
 
 _MAX_EXPANDED_POWER = 64
 _MAX_ROOT = 64
 _MAX_TERMS = 5000
-_TRIAL_DIVISION_LIMIT = 1000
+_SMOOTH_BITS = 10
+# SymPy factorises the number under a root, and fails on one beyond the range of floats.
+_MAX_RADICAND = 2**900
 
 
 def is_identically_zero(expression: Expr, is_positive: Callable[[Expr], bool]) -> bool:
@@ -62,9 +65,12 @@ class _Shield:
         if base is sympy.E:
             return sympy.expand_power_exp(sympy.exp(sympy.expand(exponent)))
         if base.is_Rational:
-            factors = sympy.factorrat(base, limit=_TRIAL_DIVISION_LIMIT).items()
             return sympy.Mul(
-                *(self._symbol(sympy.Integer(f)) ** (count * exponent) for f, count in factors)
+                *(
+                    self._symbol(sympy.Integer(int(factor))) ** (side * count * exponent)
+                    for side, whole in [(1, base.p), (-1, base.q)]
+                    for factor, count in fmpz(whole).factor_smooth(_SMOOTH_BITS)
+                )
             )
         if isinstance(base, POWERS) and self.is_positive(base.args[0]):
             return self._power(base.args[0], sympy.expand(self.hide(base.args[1]) * exponent))
@@ -94,7 +100,8 @@ class _Shield:
         limit = MAX_EXACT_BITS * 8 // base.p.bit_length() if base.is_Integer else _MAX_ROOT
         if abs(whole) > limit:
             return node
-        if fraction.q <= _MAX_ROOT and not base.free_symbols:
+        is_small = all(max(abs(n.p), n.q) < _MAX_RADICAND for n in base.atoms(sympy.Rational))
+        if fraction.q <= _MAX_ROOT and is_small and not base.free_symbols:
             return base**constant * symbol**rest
         return base**whole * symbol ** (fraction + rest)
 

@@ -26,8 +26,11 @@ _MAX_DEGREE = 16
 
 
 def require_monotone(rule: Expr, start: int) -> None:
-    """Raise `InputError`, naming the term, unless `rule` is non-decreasing for every k ≥ `start`."""
-    _Monotonicity(start).require(rule)
+    """Raise `InputError`, naming the term, unless `rule` is non-decreasing for all k ≥ `start`."""
+    checker = _Monotonicity(start)
+    checker.require(rule)
+    forcing = linear_terms(rule).get(sympy.S.One, sympy.S.Zero)
+    checker.require_defined(forcing, forcing, "the value")
 
 
 def at_zero(rule: Expr) -> Expr:
@@ -103,7 +106,7 @@ class _Monotonicity:
         self.require(factor)
         self._nonnegative(at_zero(factor), term, f"{text(factor)} at 0")
 
-    def _nonnegative(self, value: Expr, term: Expr, role: str) -> None:
+    def require_defined(self, value: Expr, term: Expr, role: str) -> None:
         try:
             sign(at(value, self.start))
         except Inconclusive:
@@ -111,6 +114,9 @@ class _Monotonicity:
                 f"in the term {text(term)}, {role} is undefined at the first step. "
                 "Shift k, or give another initial value."
             ) from None
+
+    def _nonnegative(self, value: Expr, term: Expr, role: str) -> None:
+        self.require_defined(value, term, role)
         if (index := find_negative(value, self.start)) is not None:
             when = f" when it gives index {index + 1}" if value.free_symbols else ""
             _refuse(term, f"{role} is negative{when}")

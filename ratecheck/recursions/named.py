@@ -149,9 +149,9 @@ def proposition6(
     non-decreasing formula in `x`. Under f(b·R[1]) <= f̄ the last term is never positive, so D = 0 is
     the worst case. The sequence S carries the rest of the right side.
 
-    If δ = p + Σ s·(b·R[1])^(η−1) < 1, then R[k+1] <= δ^⌈k/(M+1)⌉·b·R[1] for k ≥ 1. As `printed`, the
-    exponent is ⌈k/M⌉, which is false. Without the condition on f̄ the sequence is not bounded by this
-    recursion at all, so that raises `InputError`.
+    If δ = p + Σ s·(b·R[1])^(η−1) < 1, then R[k+1] <= δ^⌈k/(M+1)⌉·b·R[1] for k ≥ 1. As `printed`,
+    the exponent is ⌈k/M⌉, which is false. Without the condition on f̄ this recursion does not bound
+    the sequence at all, so that raises `InputError`.
     """
     p_, M_, b_, R1 = map(expression, (p, M, b, start))
     pairs, largest = _powers(terms), window_max(R[k], k - M_, k)
@@ -190,9 +190,7 @@ def xi_star(*, delta: Value, eta: Value, m1: Value, m2: Value) -> Expr:
                 return least
     except Inconclusive:
         pass
-    raise InputError(
-        "no minimum in (22) could be proved. It needs η > 1 and the growth limits (20)."
-    )
+    raise InputError("no minimum in (22) could be proved. It needs η > 1 and (20).")
 
 
 def _descend(term: Expr, index: int) -> int:
@@ -218,8 +216,8 @@ def lemma3(
 ) -> PublishedClaim:
     """Lemma 3 of Wai, Freris, Nedić and Scaglione, over `terms` (q, η, m1, m2).
 
-    R[k+1] <= p·R[k] + Σ q·m1(k)·max(R[k−m2(k)..k])^η. Under (20) to (22), R[k] <= δᵏ·R[0]. The limit
-    on log m1 in (20) starts at k = 1.
+    R[k+1] <= p·R[k] + Σ q·m1(k)·max(R[k−m2(k)..k])^η. Under (20) to (22), R[k] <= δᵏ·R[0]. The
+    limit on log m1 in (20) starts at k = 1.
     """
     p_, delta_, R0, c0_, c1_, m0_, beta_ = map(expression, (p, delta, start, c0, c1, m0, beta))
     rows, one = _powers(terms), sympy.S.One
@@ -301,8 +299,8 @@ def coupled_pair(
     """A distance r and a tracking error e that bound each other.
 
     r[k+1] <= (1 − γμ)·r[k] + γ·e[k], and e[k] is at most both
-    (L_H/2)·(γ·Σ(L·r + e)[k−K..k−1])² and 2·L_H·max(r[k−K..k])². With ρ = 1 − γ(μ − a) and 0 < a < μ,
-    if (L_H/2)·γ²K²(L + a)²·r[1] <= a·ρᴷ, then r[k] <= ρ^(k−1)·r[1].
+    (L_H/2)·(γ·Σ(L·r + e)[k−K..k−1])² and 2·L_H·max(r[k−K..k])². With ρ = 1 − γ(μ − a) and
+    0 < a < μ, if (L_H/2)·γ²K²(L + a)²·r[1] <= a·ρᴷ, then r[k] <= ρ^(k−1)·r[1].
     """
     gamma_, mu_, L_, L_H_, K_, a_, r1 = map(expression, (gamma, mu, L, L_H, K, a, start))
     rho = 1 - gamma_ * (mu_ - a_)

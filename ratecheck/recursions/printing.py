@@ -157,7 +157,17 @@ class _Text:
 
     def function(self, node: Expr) -> str:
         names = {Log: "log", Floor: "floor", Ceiling: "ceil", Maximum: "max", Minimum: "min"}
-        return f"{names[node.func]}({', '.join(map(self.write, node.args))})"
+        return f"{names[node.func]}({self.arguments(node)})"
+
+    def arguments(self, node: Expr) -> str:
+        """Write the arguments of a function, with a staircase's line over one denominator."""
+        top, bottom = node.args[0].as_numer_denom()
+        if isinstance(node, Floor | Ceiling) and top.is_Add and bottom.is_Integer and bottom > 1:
+            return self.quotient(self.numerator(top), [bottom])
+        return ", ".join(map(self.write, node.args))
+
+    def numerator(self, node: Expr) -> str:
+        return self.write(node, _PRODUCT)
 
 
 class _Latex(_Text):
@@ -171,6 +181,9 @@ class _Latex(_Text):
 
     def fraction(self, top: str, bottom: str) -> str:
         return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def numerator(self, node: Expr) -> str:
+        return self.write(node)
 
     def quotient(self, top: str, below: list[Expr]) -> str:
         level = _PRODUCT if len(below) > 1 else _SUM
@@ -201,7 +214,7 @@ class _Latex(_Text):
         return name if len(name) == 1 and name != "_" else _italic(name)
 
     def function(self, node: Expr) -> str:
-        inside = ", ".join(map(self.write, node.args))
+        inside = self.arguments(node)
         if isinstance(node, Floor | Ceiling):
             kind = "floor" if isinstance(node, Floor) else "ceil"
             return rf"\left\l{kind} {inside} \right\r{kind}"

@@ -24,7 +24,7 @@ def to_enclosure(low: arb, high: arb, digits: int = 12) -> Enclosure:
 
 
 def decimal_string(ball: arb, digits: int, direction: int) -> str:
-    """Write a ball with `digits` significant digits: rounded down (−1), up (1) or to nearest (0)."""
+    """Write a ball with `digits` digits, rounded down (−1), up (1) or to nearest (0)."""
     if not ball.is_finite():
         return "-inf" if direction < 0 else "inf"
     mantissa, exponent = _decimal(ball, digits, direction)

@@ -55,6 +55,15 @@ class System:
         runs = self.initial.get(name, ())
         return next((run.value for run in runs if run.first <= index <= run.last), None)
 
+    def feeding(self, name: str) -> "System":
+        """Drop the rules that a sequence does not depend on."""
+        needed = {name}
+        for _ in self.rules:
+            needed.update(*(sequence_names(self.rules[each]) for each in list(needed)))
+        return System(
+            {each: rule for each, rule in self.rules.items() if each in needed}, self.initial
+        )
+
     @cached_property
     def reads(self) -> list[Expr]:
         """Every window and sequence term of the rules."""

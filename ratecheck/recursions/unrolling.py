@@ -26,7 +26,7 @@ _MAX_RATIONAL_BITS = 2**18
 class Unrolling:
     """Exact values of the envelope, computed on demand.
 
-    Raises `Inconclusive` once they grow too large to handle, which a nonlinear rule soon makes them.
+    Raises `Inconclusive` once they grow too large to handle, as they soon do if nonlinear.
     """
 
     def __init__(self, system: System) -> None:

@@ -11,7 +11,7 @@ _ROLES = {
     "sign": "The barrier is not negative",
     "monotone": "The barrier is monotone, so its ends bound it on any window",
     "window": "The window is not empty",
-    "induction": "Induction step, with the barrier put into the recursion",
+    "induction": "The recursion cannot cross the barrier",
     "claim": "The barrier lies under the claimed bound",
 }
 
@@ -59,7 +59,7 @@ class _Text:
         yield self.display(self.enclosure(self.words("bound   "), witness.right))
         if not witness.first:
             yield from self.partial(holds_through)
-        for barrier in witness.barriers:
+        for barrier in witness.barriers[:1]:
             yield from self.barrier(barrier, is_proof=False)
 
     def partial(self, holds_through: int | None) -> Iterator[str]:
@@ -75,18 +75,16 @@ class _Text:
             sides = (self.term(name, "k"), self.formula(form))
             yield self.display(self.at_most(*(sides if barrier.side == "upper" else sides[::-1])))
         end = barrier.prefix_end
-        also = " and the claim up to there" if is_proof else ""
-        yield self.prose(
-            f"Prefix: the barrier {self.span(barrier.base, end)}{also} "
-            f"{'are' if also else 'is'} checked term by term. The prefix ends with"
-        )
+        checked = "The barrier and the claim are" if is_proof else "It is"
+        yield self.prose(f"{checked} checked term by term up to {self.inline(f'k = {end}')}, where")
         for name, values in barrier.prefix.items():
             yield self.display(self.enclosure(self.term(name, str(end)), values[end]))
         for inequality in barrier.inequalities:
-            yield from self.inequality(inequality)
+            if is_proof or inequality.role == "induction":
+                yield from self.inequality(inequality)
 
     def inequality(self, inequality: Inequality) -> Iterator[str]:
-        if inequality.role == "claim" and inequality.left == inequality.right:
+        if inequality.left == inequality.right and inequality.role == "claim":
             yield self.prose("The barrier is the claimed bound.")
             return
         span = self.span(inequality.first, inequality.last)
@@ -96,10 +94,10 @@ class _Text:
     def span(self, first: int, last: int | None) -> str:
         if first == last:
             return f"at {self.inline(f'k = {first}')}"
-        condition = self.at_most(self.integer(first), "k")
-        if last is not None:
-            condition = self.at_most(condition, self.integer(last))
-        return f"for {self.inline(condition)}"
+        if last is None:
+            return f"for all {self.inline(f'k {self.at_least} {self.integer(first)}')}"
+        between = self.at_most(self.at_most(self.integer(first), "k"), self.integer(last))
+        return f"for {self.inline(between)}"
 
     def integer(self, value: int) -> str:
         written = str(value)
@@ -111,7 +109,7 @@ class _Text:
         low, high = self.decimal(enclosure.low), self.decimal(enclosure.high)
         return f"{name} = {low}" if low == high else f"{name} {self.member} [{low}, {high}]"
 
-    member = "in"
+    member, at_least = "in", ">="
 
     def at_most(self, left: str, right: str) -> str:
         return f"{left} <= {right}"
@@ -142,7 +140,7 @@ class _Text:
 
 
 class _Latex(_Text):
-    member = r"\in"
+    member, at_least = r"\in", r"\ge"
 
     def at_most(self, left: str, right: str) -> str:
         return rf"{left} \le {right}"

@@ -18,7 +18,7 @@ def envelope_as_text(result: SimulationResult) -> str:
         status = "proved" if result.best_rate_proved else "not proved"
         rows.append(("best rate for all k", f"{result.best_rate!r} ({status})"))
     if result.largest_start is not None:
-        rows.append(("converges from below", number(result.largest_start, 10)))
+        rows.append(("largest start", number(result.largest_start, 10)))
     if result.steps_to_epsilon is not None:
         how = " (extrapolated)" * result.steps_extrapolated
         rows.append(("steps to epsilon", f"{result.steps_to_epsilon}{how}"))

@@ -52,7 +52,7 @@ def close_claims(draw):
     rules, initial = draw(recursions())
     envelope = oracle.Envelope(rules, initial)
     values = [envelope("R", k) for k in range(HORIZON)]
-    assume(max(values) < 1e100 and 1e-300 < min(values[-1], values[-31]))
+    assume(max(values) < 1e100 and min(values[-1], values[-31]) > 1e-300)
     nudge = draw(one_of([0, 1e-9, -1e-9, 1e-3, -1e-3, 0.05]))
     rate = mp.nstr((values[-1] / values[-31]) ** (mp.one / 30) * (1 + nudge), 14)
     power = mp.nstr(mp.log(values[-1] / values[-31]) / mp.log(mp.mpf(120) / 90) + nudge, 8)

@@ -1,4 +1,4 @@
-"""Intervals with separate ends, which may be infinite. A ball cannot hold [1, ∞) or a sharp [0, 1]."""
+"""Intervals with separate ends. A ball cannot hold [1, ∞), or a sharp [0, 1]."""
 
 from collections.abc import Callable
 

@@ -149,7 +149,7 @@ class Expander:
         return pivots[0][0], self._relative_range(series, pivots[0][0]), []
 
     def _taylor(self, u: Series, coefficients: list[Expr], last_factor: Bounds) -> Series:
-        """Sum coefficients[n]·uⁿ, with the last term times `last_factor` as Lagrange's remainder."""
+        """Sum coefficients[n]·uⁿ, the last times `last_factor` as Lagrange's remainder."""
         if not u:
             return _constant(coefficients[0])
         total = [(ONE, weight * last_factor) for _, weight in _constant(coefficients[-1])]
@@ -236,8 +236,9 @@ class Expander:
         span = self.range_of(series)
         if span.size < 2.0**999 and (whole := span.low.floor()) == span.high.floor():
             return _constant(rational(whole))
-        slope, offset = linear_coefficients(argument) or (None, None)
-        largest = 1 if slope is None else accurate(1 - sympy.S.One / math.lcm(slope.q, offset.q))
+        largest = fmpq(1)
+        if line := linear_coefficients(argument):
+            largest -= fmpq(1, math.lcm(line[0].q, line[1].q))
         return self._add(series, [(ONE, -Bounds(0, largest))])
 
     def _maximum(self, left: Series, right: Series) -> Series:

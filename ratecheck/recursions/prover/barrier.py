@@ -9,7 +9,7 @@ import sympy
 from ratecheck.recursions.asymptotics.inequalities import find_negative, is_nonnegative
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive
-from ratecheck.recursions.expressions import Expr, at, k
+from ratecheck.recursions.expressions import Expr, at, is_whole, k
 from ratecheck.recursions.prover.induction import Induction
 from ratecheck.recursions.prover.prefix import Prefix
 
@@ -87,17 +87,21 @@ def verify(
         for first, last in stretch.ranges:
             _keep(Obligation("window", first, last, *span), obligations)
         for name, image in stretch.images.items():
-            sides = (image, at(forms[name], k + 1))[::side]
-            obligations.append(_discharge(Obligation("induction", *sides, *span)))
+            left, right = (image, at(forms[name], k + 1))[::side]
+            obligations.append(_discharge(Obligation("induction", left, right, *span)))
     for name, form in forms.items():
         _keep(Obligation("sign", sympy.S.Zero, form, lows[name], until), obligations)
-    return VerifiedBarrier(forms, side, survey.base, prefix_end, until, tuple(obligations))
+    return VerifiedBarrier(
+        forms, side, survey.base, prefix_end, until, (*dict.fromkeys(obligations),)
+    )
 
 
 def _keep(obligation: Obligation, obligations: list[Obligation]) -> None:
     """Discharge an obligation, and list it unless it is plain arithmetic."""
     _discharge(obligation)
-    if (obligation.right - obligation.left).has(k):
+    if not (obligation.left.is_Integer and is_whole(obligation.right)) and (
+        obligation.right - obligation.left
+    ).has(k):
         obligations.append(obligation)
 
 

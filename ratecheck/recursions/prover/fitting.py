@@ -193,7 +193,7 @@ class Fitter:
                 between = (parameter + way * step, parameter + way * step / 2)
             elif (width := high - low) > finest:
                 streak, previous = streak + 1 if trial is previous else 0, trial
-                # The answer is often a short decimal that is already an end, so close in on it fast.
+                # The answer is often a short decimal that is already an end, so close in fast.
                 near = max(width / 3 ** (2 ** max(streak - 2, 0)), finest / 4)
                 other = high if way > 0 else low
                 between = (other - way * near, other - 2 * way * near)

@@ -52,7 +52,9 @@ def _barrier(barrier: VerifiedBarrier, prefix: Prefix) -> Barrier:
     end = barrier.prefix_end
     values = {
         name: {
-            index: to_enclosure(*(prefix.bound(name, index, side) for side in Side))
+            index: to_enclosure(
+                prefix.bound(name, index, Side.LOWER), prefix.bound(name, index, Side.UPPER)
+            )
             for index in range(
                 max(prefix.system.first_of(name), end + 1 - _PREFIX_TERMS_KEPT), end + 1
             )

@@ -10,7 +10,7 @@ from typing import TypeVar
 import sympy
 
 from ratecheck.recursions.asymptotics.inequalities import is_nonnegative
-from ratecheck.recursions.budget import OutOfTime, giving_up_after
+from ratecheck.recursions.budget import OutOfTime, giving_up_after, spend
 from ratecheck.recursions.enclosures import precision
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive, sign
@@ -52,8 +52,9 @@ class Search:
 
     def __init__(self, goal: Goal, *, wants_first_failure: bool = True) -> None:
         self.wants_first_failure = wants_first_failure
-        self.goal = goal
-        self.prefix = Prefix(goal.system, _working_bits(goal))
+        self._whole_system = goal.system
+        self.goal = replace(goal, system=goal.system.feeding(goal.name))
+        self.prefix = Prefix(self.goal.system, _working_bits(goal))
         self.holds_through = goal.start - 1
 
     def decide(self) -> VerifiedBarrier | Refutation:
@@ -61,6 +62,7 @@ class Search:
         last_given = self.goal.system.last_given
         with precision(self.prefix.bits):
             for length in PREFIX_LENGTHS:
+                spend()
                 end = last_given + length
                 ahead = last_given + min(16 * length, _CHEAP_WALK)
                 if refutation := self._walk_to(max(end, ahead)):
@@ -88,7 +90,7 @@ class Search:
     @cached_property
     def _envelope_exists(self) -> bool:
         """Whether the envelope is a non-negative sequence, as a counterexample has to be."""
-        system = self.goal.system
+        system = self._whole_system
         return all(
             is_nonnegative(at_zero(rule), system.start_of(name) - 1)
             for name, rule in system.rules.items()

@@ -51,7 +51,7 @@ class OutOfRange(Exception):
 
 
 def blocks(system: System, last: int) -> Iterator[Block]:
-    """Yield the envelope up to index `last`, by the faster route. A block is valid until the next."""
+    """Yield the envelope up to `last`, by the faster route. A block is valid until the next."""
     done = system.first - 1
     if last - system.first > COMPILE_ABOVE:
         try:

@@ -12,7 +12,7 @@ from ratecheck.recursions.budget import OutOfTime, time_limit
 from ratecheck.recursions.enclosures import BITS, Number, evaluator, precision
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive, is_positive
-from ratecheck.recursions.expressions import Expr, Power, k, sequence_names
+from ratecheck.recursions.expressions import Expr, Power, k
 from ratecheck.recursions.normal_form import Goal
 from ratecheck.recursions.prover.induction import Induction
 from ratecheck.recursions.prover.prefix import Prefix
@@ -48,15 +48,15 @@ def ask_prover(goal: Goal) -> bool | Refutation | None:
 
 
 def long_run(system: System, name: str) -> LongRun:
-    """Find the slowest law that the rules sustain at a huge k, once the envelope is known to obey it."""
-    system = _feeding(system, name)
+    """Find the fastest law that the rules sustain at a huge k, and prove that it sets in."""
+    system = system.feeding(name)
 
     def eventually_under(bound: Expr) -> bool | Refutation | None:
         return ask_prover(Goal(system, name, bound, system.first + _FAR))
 
-    if not any(is_positive(run.value) for runs in system.initial.values() for run in runs):
-        if eventually_under(sympy.S.Zero) is True:
-            return LongRun(0.0)
+    starts = [run.value for runs in system.initial.values() for run in runs]
+    if not any(map(is_positive, starts)) and eventually_under(sympy.S.Zero) is True:
+        return LongRun(0.0)
     with suppress(Inconclusive), precision(4 * BITS):
         geometric = _Law(system, name, lambda t: Power(t, k))
         near, far = (geometric.least(fmpq(0), _NEARLY_ONE, at) for at in (_FAR, _FARTHER))
@@ -85,15 +85,6 @@ def _blows_up(system: System, name: str) -> bool:
     return isinstance(ask_prover(Goal(system, name, bound, system.first_of(name))), Refutation)
 
 
-def _feeding(system: System, name: str) -> System:
-    """Keep the sequences that `name` depends on."""
-    needed = {name}
-    for _ in system.rules:
-        needed.update(*(sequence_names(system.rules[each]) for each in list(needed)))
-    rules = {each: rule for each, rule in system.rules.items() if each in needed}
-    return System(rules, system.initial)
-
-
 def _order(system: System, name: str) -> float | None:
     if len(system.rules) > 1 or system.delay is None:
         return None
@@ -109,8 +100,11 @@ def _power(
     if eventually_under(Power(k, sympy.Rational(-1, 2**7))) is not True:
         return None
     with precision(8 * BITS):
-        law, bracket = _Law(system, name, lambda t: Power(k, t)), (-_STEEPEST_POWER, fmpq(-1, 64))
-        found = [law.least(*map(fmpq, bracket), _FAR**n, halvings=40) for n in (2, 4, 8)]
+        law, bracket = (
+            _Law(system, name, lambda t: Power(k, t)),
+            (fmpq(-_STEEPEST_POWER), fmpq(-1, 64)),
+        )
+        found = [law.least(*bracket, _FAR**n, halvings=40) for n in (2, 4, 8)]
     powers = [float(power) for power in found if power is not None and power > 1 - _STEEPEST_POWER]
     if len(powers) < len(found):
         return None

@@ -1,0 +1,149 @@
+import math
+import operator
+import tracemalloc
+from functools import reduce
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ratecheck
+from ratecheck.recursions import Recursion, envelope_values, unroll
+from ratecheck.recursions.envelope import SlidingWindow
+from ratecheck.recursions.normal_form import system_of
+from ratecheck.recursions.simulation import blocks
+from tests.recursions import oracle
+from tests.recursions.cases import FORCED, NIM, ONE, PAIR, RHO, fact1, growing, prop5
+from tests.recursions.oracle import mp
+
+FOUR_POWERS = "R[k+1] <= R[k]/100 + (M^(3/2) + M^2 + M^(5/2) + M^4)/9".replace(
+    "M", "max(R[k-9..k])"
+)
+EVERYTHING = [
+    "x[k+1] <= (1 - 1/(k+2))*x[k]/9 + mean(y[k-floor(k/3)..k-1]^1.3)/9 + exp(-k)*min(x[k-4], 0.1)",
+    "y[k] <= sum(x[k-(k-5*floor(k/5))..k])/ceil(log(k+2)/log(2))"
+    " + log(2+k)*0.1^k + sqrt(y[k-1]^3)/9",
+]
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 6)), max_size=40))
+def test_a_sliding_window_may_move_in_any_way(ranges):
+    window = SlidingWindow(lambda index: 2**index, operator.add)
+    for first, length in ranges:
+        expected = reduce(operator.add, (2**index for index in range(first, first + length + 1)))
+        assert window.over(first, first + length) == expected
+
+
+@pytest.mark.parametrize(
+    ("rules", "initial", "name"),
+    [
+        (FOUR_POWERS, "R[0] = 0.5", "R"),
+        (EVERYTHING, ["x[0..2] = 0.5", "y[0] = 0"], "x"),
+        (PAIR, "r[1] = 0.5", "e"),
+    ],
+    ids=["four powers", "every operation", "coupled"],
+)
+def test_the_kernel_matches_the_definition(monkeypatch, rules, initial, name):
+    monkeypatch.setattr(blocks, "_KERNEL_BLOCK", 16)
+    expected, seen = oracle.Envelope(rules, initial), []
+    for block in blocks.compiled_blocks(system_of(Recursion(rules, initial)), 400):
+        for index in block.indices:
+            found = mp.mpf(tuple(map(int, block.value(name, index).man_exp())))
+            assert abs(found - expected(name, index)) <= 1e-11 * expected(name, index)
+            seen.append(index)
+    assert seen == list(range(expected.first, 401))
+
+
+@pytest.mark.parametrize("steps", [20_000, 2_000_000])
+def test_no_underflow(steps):
+    last = ratecheck.simulate(Recursion("R[k+1] <= 0.9*R[k]", "R[0] = 1e-400"), steps=steps).last
+    assert abs(mp.mpf(last) / (mp.mpf("1e-400") * mp.mpf("0.9") ** steps) - 1) < 1e-9
+
+
+def test_a_doubly_exponential_fall_keeps_its_digits():
+    result = ratecheck.simulate(Recursion("r[k+1] <= r[k]^2", "r[0] = 0.1"), steps=300, digits=40)
+    assert result.last_digits == f"1e-{2**300}"
+    assert (result.rate, result.order) == (0, pytest.approx(2))
+
+
+def test_an_exponent_out_of_reach_stops_the_run_and_says_so():
+    result = ratecheck.simulate(Recursion("r[k+1] <= r[k]^64", "r[0] = 0.5"), steps=10**6)
+    assert 2000 < result.last_index < 3000
+    assert "Stopped early" in result.note
+
+
+def test_any_precision():
+    found = envelope_values(Recursion(prop5(3), ONE), 50, digits=300)["R"][-1]
+    assert abs(mp.mpf(found) / oracle.Envelope(prop5(3), ONE)("R", 50) - 1) < mp.mpf("1e-299")
+
+
+def test_memory_is_for_the_window_alone():
+    system = system_of(Recursion("R[k+1] <= 0.9*R[k]", ONE))
+    assert sum(len(block.indices) for block in blocks.compiled_blocks(system, 9)) == 10
+    tracemalloc.start()
+    assert sum(len(block.indices) for block in blocks.compiled_blocks(system, 10**7)) == 10**7 + 1
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3e6
+
+
+@pytest.mark.parametrize(
+    ("rules", "initial", "expected"),
+    [
+        (fact1(10), ONE, {"rate": float(RHO), "best_rate": float(RHO), "largest_start": math.inf}),
+        (prop5(0), ONE, {"rate": 0.9, "best_rate": 0.95, "largest_start": 4}),
+        (prop5(10), "R[0] = 5", {"rate": math.inf, "best_rate": None, "largest_start": 4}),
+        ("R[k+1] <= R[k]^2/2 + 1/4", ONE, {"rate": 1}),
+        (prop5(10), "R[0] = 0", {"rate": 0, "last": 0}),
+        (NIM, "r[0..2] = 0.2", {"rate": 0, "order": 2 ** (1 / 3), "largest_start": 0.5}),
+        (FORCED, ONE, {"rate": 1, "power": -2}),
+        ("R[k+1] <= R[k]/2 + 0.9^k", ONE, {"rate": 0.9, "best_rate": 1.5}),
+        ("R[k+1] <= R[k] + R[k-1]", ONE, {"rate": (1 + 5**0.5) / 2, "largest_start": 0}),
+        ("R[k+1] <= R[k]/(1 + R[k])", ONE, {"rate": 1, "power": -1, "largest_start": math.inf}),
+        (growing("floor(sqrt(k))", 2), ONE, {"rate": 0.9, "largest_start": 5}),
+        (growing("ceil(log(k+2))", 1), ONE, {"rate": 1, "power": None}),
+        (
+            ["x[k+1] <= x[k]/2 + y[k]^2", "y[k+1] <= 0.9*y[k]"],
+            ["x[0] = 1", "y[0] = 1"],
+            {"rate": 0.81, "largest_start": math.inf},
+        ),
+    ],
+)
+def test_rates(rules, initial, expected):
+    result = ratecheck.simulate(Recursion(rules, initial), steps=20)
+    for key, value in expected.items():
+        assert getattr(result, key) == (None if value is None else pytest.approx(value, rel=1e-12))
+    assert result.best_rate is None or result.best_rate_proved
+
+
+def test_the_largest_start_separates_falling_from_rising():
+    rule = "R[k+1] <= R[k]/2 + sum(R[k-2..k-1])^2"
+    limit = ratecheck.simulate(Recursion(rule, "R[0] = 0.1")).largest_start
+    below, above = (
+        oracle.Envelope(rule, f"R[0] = {limit * f!r}")("R", 150) for f in (1 - 1e-8, 1 + 1e-8)
+    )
+    assert below < 1e-6 < 1e6 < above
+
+
+@pytest.mark.parametrize(
+    ("rule", "epsilon", "steps", "extrapolated"),
+    [
+        ("R[k+1] <= R[k]/10", "1e-400", 400, False),
+        ("R[k+1] <= R[k-9]/2", "1/8", 21, False),
+        ("R[k+1] <= 0.99999*R[k]", "1e-6", 1381545, False),
+        ("R[k+1] <= (1 - 1e-9)*R[k]", "exp(-1)", 10**9, True),
+    ],
+)
+def test_steps_to_epsilon(rule, epsilon, steps, extrapolated):
+    result = ratecheck.simulate(Recursion(rule, ONE), epsilon=epsilon)
+    assert result.steps_extrapolated == extrapolated
+    assert result.steps_to_epsilon == (pytest.approx(steps, rel=1e-6) if extrapolated else steps)
+
+
+def test_unrolling_with_symbols():
+    p, q, a = sympy.symbols("p q a")
+    terms = unroll(Recursion("R[k+1] <= p*R[k] + q*mean(R[k-T..k]^2)", "R[0] = a", {"T": 4}), 2)
+    first = p * a + q * a**2
+    expected = p * first + q * (a**2 + first**2) / 2
+    assert sympy.expand(terms[sympy.IndexedBase("R")[2]] - expected) == 0
