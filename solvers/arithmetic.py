@@ -5,6 +5,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
+import scipy.linalg
 import scipy.special
 from numpy.typing import ArrayLike, NDArray
 
@@ -47,6 +48,10 @@ class Arithmetic(ABC):
     @abstractmethod
     def softplus(self, values: Array) -> Array:
         """Return log(1 + exp(x))."""
+
+    @abstractmethod
+    def solve(self, matrix: Array, right: Array) -> Array:
+        """Return matrix⁻¹·right. Raise `LinAlgError` unless `matrix` is positive definite."""
 
     def scalar(self, value: Scalar) -> Scalar:
         """Return one number in this arithmetic."""
@@ -91,6 +96,10 @@ class Hardware(Arithmetic):
     def softplus(self, values: Array) -> Array:
         return np.asarray(-scipy.special.log_expit(-values))
 
+    def solve(self, matrix: Array, right: Array) -> Array:
+        factor = scipy.linalg.cho_factor(matrix.astype(float), check_finite=False)
+        return self.array(scipy.linalg.cho_solve(factor, right.astype(float), check_finite=False))
+
 
 class Multiprecision(Arithmetic):
     """mpmath numbers with `digits` decimal digits. mpmath's global precision is left alone."""
@@ -118,6 +127,18 @@ class Multiprecision(Arithmetic):
 
     def softplus(self, values: Array) -> Array:
         return _elementwise(lambda x: self.context.log1p(self.context.exp(x)), values)
+
+    def solve(self, matrix: Array, right: Array) -> Array:
+        if right.ndim == 2:
+            return np.array([self.solve(matrix, column) for column in right.T]).T
+        # mpmath's test of a pivot is absolute, so the matrix is brought to unit size first.
+        scale = abs(matrix).max() or 1
+        try:
+            solution = self.context.cholesky_solve((matrix / scale).tolist(), right.tolist())
+        except (ValueError, ZeroDivisionError) as error:
+            raise np.linalg.LinAlgError(str(error)) from error
+        unscaled: Array = self.array(list(solution)) / scale
+        return unscaled
 
 
 def _elementwise(function: Any, values: Array) -> Array:

@@ -1,29 +1,85 @@
-"""Running a method, a block of steps at a time."""
+"""The one loop over all methods."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arithmetic import FLOAT64, Array
-from solvers.methods.ciag import Ciag
+from solvers.arithmetic import Array
 from solvers.methods.method import Method
-from solvers.problems.finite_sum import FiniteSum
-from solvers.problems.linear import LinearModel
-
-_BLOCK_STEPS = 256
-
-
-def start_ciag(problem: FiniteSum, step: float, *, filled: bool) -> Method:
-    """Set up CIAG at θ = 0: the kernel where one fits, and otherwise the plain version."""
-    start = np.zeros(problem.dimension)
-    if isinstance(problem, LinearModel) and problem.arithmetic is FLOAT64:
-        from solvers.kernels.ciag import CiagKernel  # Numba is slow to import.
-
-        return CiagKernel(problem, start, step, filled=filled)
-    return Ciag(problem, start, step, filled=filled)
+from solvers.methods.momentum import Accelerated
+from solvers.run import Run
+from solvers.schedules import Schedule
+from solvers.solution import Solution, Stop
+from solvers.stopping import Limits, Stopping
+from solvers.trace import Trace
 
 
-def cyclic_iterates(method: Method, components: int, steps: int) -> Iterator[Array]:
-    """Take `steps` steps in cyclic order, and yield the iterates in blocks of shape (n, d)."""
-    for done in range(0, steps, _BLOCK_STEPS):
-        yield method.advance(np.arange(done, min(done + _BLOCK_STEPS, steps)) % components)
+class _Reached(NamedTuple):
+    """The end of the last sound block. It is replaced whole, so Ctrl-C cannot tear it."""
+
+    point: Array
+    steps: int = 0
+    visits: int = 0
+    messages: int | None = None
+    blocks: int = 0
+
+
+def solve(
+    method: Method,
+    order: Schedule | None,
+    limits: Limits,
+    *,
+    trace: bool = False,
+    observe: Callable[[Trace], None] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    compiled: bool = True,
+) -> Solution:
+    """Drive a method that has taken no step yet. The arguments are those of `minimize`."""
+    stopping, start = Stopping(method, limits), method.point
+    is_recorded = trace or observe is not None
+    reached, run, stop, observing = _Reached(start), None, None, 0.0
+    blocks: list[Trace] = []
+    with np.errstate(all="ignore"):  # An overflow is reported as a divergence.
+        try:
+            run = Run(method, order, compiled=compiled)
+            state, longest = run.state, run.block_steps(recorded=is_recorded)
+            while stop is None:
+                count, block = min(stopping.steps_to_look(state.k, state.visits), longest), None
+                if is_recorded:
+                    block = run.record(count)
+                else:
+                    run.advance(count)
+                if stopping.has_diverged(point := state.point):
+                    stop = Stop.DIVERGED
+                    break
+                if block and trace:
+                    blocks.append(block)
+                reached = _Reached(point, state.k, state.visits, run.messages, len(blocks))
+                if block and observe is not None:
+                    paused = time.perf_counter()
+                    observe(block)
+                    observing += time.perf_counter() - paused
+                stop = stopping.look(point, state.estimate, state.k, state.visits)
+                if progress is not None:
+                    progress(*stopping.work(state.k, state.visits))
+        except KeyboardInterrupt:
+            stop = Stop.INTERRUPTED
+        except np.linalg.LinAlgError:
+            stop = Stop.BREAKDOWN
+        objective, residual = stopping.objective(reached.point), stopping.residual(reached.point)
+    return Solution(
+        point=reached.point,
+        objective=objective,
+        residual=residual,
+        stop=stop,
+        steps=reached.steps,
+        passes=reached.visits / method.problem.components,
+        seconds=time.perf_counter() - run.began - observing if run else 0.0,
+        step=method.step,
+        momentum=method.momentum if isinstance(method, Accelerated) else None,
+        messages=reached.messages,
+        compiled=run is not None and run.state is not method,
+        trace=Trace.join(blocks[: reached.blocks] or [Trace.at(start)]) if trace else None,
+    )

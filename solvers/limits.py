@@ -4,6 +4,8 @@ from solvers.errors import InputError
 
 MAX_HESSIAN_DIMENSION = 16_384
 """A float64 matrix of this order takes 2 GiB."""
+MAX_DIMENSION = 2**26
+"""A float64 vector of this length takes 512 MiB, and a method holds several."""
 
 
 def require_room_for_hessian(dimension: int) -> None:
@@ -11,5 +13,15 @@ def require_room_for_hessian(dimension: int) -> None:
     if dimension > MAX_HESSIAN_DIMENSION:
         raise InputError(
             f"d={dimension} needs a d × d matrix of {8 * dimension**2 / 2**30:.3g} GiB, and the "
-            f"limit is d={MAX_HESSIAN_DIMENSION}. Use fewer features."
+            f"limit is d={MAX_HESSIAN_DIMENSION}. Use fewer features, or run a first-order method "
+            "such as saga."
+        )
+
+
+def require_room_for_vectors(dimension: int) -> None:
+    """Raise `InputError` if even the iterates are too large to hold."""
+    if dimension > MAX_DIMENSION:
+        raise InputError(
+            f"d={dimension} needs vectors of {8 * dimension / 2**30:.3g} GiB each, and the limit "
+            f"is d={MAX_DIMENSION}. Renumber the features without gaps."
         )

@@ -1,6 +1,8 @@
 """Rows of features, with one label each."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ class Dataset:
             features: Matrix = (
                 scipy.sparse.csr_array(self.features, dtype=np.float64, copy=True)
                 if sparse
-                else np.array(self.features, dtype=np.float64)
+                else np.array(self.features, dtype=np.float64, order="C")
             )
             labels = np.array(self.labels, dtype=np.float64)
         except (TypeError, ValueError) as error:
@@ -46,6 +48,21 @@ class Dataset:
         object.__setattr__(self, "features", features)
         object.__setattr__(self, "labels", labels)
 
+    @cached_property
+    def largest(self) -> float:
+        """The largest size of a feature or a label."""
+        entries = self.features if isinstance(self.features, np.ndarray) else self.features.data
+        return max(float(max(a.max(initial=0), -a.min(initial=0))) for a in (entries, self.labels))
+
+    def fingerprint(self) -> str:
+        """Return a short digest of the numbers, the same for dense and sparse storage."""
+        rows = scipy.sparse.csr_array(self.features, copy=True)
+        rows.eliminate_zeros()
+        digest = hashlib.sha256()
+        for part in (rows.indptr, rows.indices, rows.data, self.labels):
+            digest.update(np.ascontiguousarray(part, dtype="<f8"))
+        return digest.hexdigest()[:16]
+
     def signs(self) -> Array:
         """Return the labels as ±1, with the smaller of two label values as −1."""
         values = np.unique(self.labels)
@@ -56,5 +73,5 @@ class Dataset:
         shown = ", ".join(f"{value:g}" for value in values[:4]) + ", …" * (len(values) > 4)
         raise InputError(
             f"{self.name}: has {len(values)} different labels ({shown}), but a logistic loss "
-            "needs two. Merge or drop classes."
+            "needs two. Merge or drop classes, or use the squared loss."
         )

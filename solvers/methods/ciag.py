@@ -1,48 +1,50 @@
-"""CIAG: Algorithm 1 of Wai, Shi, Uribe, Nedić and Scaglione."""
+"""Curvature-aided gradient tracking: CIAG, A-CIAG and SUCAG."""
 
-import numpy as np
+from dataclasses import dataclass
 
-from solvers.arithmetic import Array
-from solvers.problems.finite_sum import FiniteSum
+from solvers.methods.memory import Delayed, Unbiased
+from solvers.methods.method import Draw, Step, reciprocal, sampled_smoothness
+from solvers.methods.momentum import Accelerated
+from solvers.schedules import Uniform
 
 
-class Ciag:
-    """Gradient descent on the sum of the components' second-order models.
+class Ciag(Delayed):
+    """Algorithm 1 of Wai, Shi, Uribe, Nedić and Scaglione.
 
-    Component i is expanded about `centres[i]`, where it was last visited. The gradient of the
-    summed models is b + Hθ. With `filled`, all components start out expanded about `start`;
-    otherwise each joins at its first visit.
+    It is gradient descent on the sum of the components' second-order models.
     """
 
-    def __init__(self, problem: FiniteSum, start: Array, step: float, *, filled: bool) -> None:
-        self.problem = problem
-        self.step = problem.arithmetic.scalar(step)
-        self.point = problem.arithmetic.array(start)
-        self.centres: dict[int, Array] = {}
-        self.b = problem.arithmetic.zeros(problem.dimension)
-        self.H = problem.ridge_hessian()
-        if filled:
-            for index in range(problem.components):
-                self.refresh(index)
+    needs_hessian = True
 
-    def advance(self, order: Array) -> Array:
-        iterates = []
-        for index in order:
-            self.refresh(int(index))
-            self.point = self.point - (self.b + self.H @ self.point) * self.step  # (17)
-            iterates.append(self.point)
-        return np.array(iterates)
+    def update(self, draw: Draw) -> Step:
+        self.visit(draw, self.point)  # (14) to (16)
+        return self.descend(self.point, self.aggregate(self.point), self.delay())  # (17)
 
-    def refresh(self, index: int) -> None:
-        """Move one component's model to the current iterate: (14) to (16)."""
-        b, H = self.model(index, self.point)
-        if index in self.centres:
-            old_b, old_H = self.model(index, self.centres[index])
-            b, H = b - old_b, H - old_H
-        self.b, self.H = self.b + b, self.H + H
-        self.centres[index] = self.point
 
-    def model(self, index: int, centre: Array) -> tuple[Array, Array]:
-        """Return one component's share of b and H."""
-        hessian = self.problem.component_hessian(index, centre)
-        return self.problem.component_gradient(index, centre) - hessian @ centre, hessian
+@dataclass(eq=False, kw_only=True)
+class AcceleratedCiag(Accelerated, Delayed):
+    """A-CIAG: the same, at the extrapolated point."""
+
+    needs_hessian = True
+
+    def default_step(self) -> float:
+        return super().default_step() / 2
+
+    def update(self, draw: Draw) -> Step:
+        query = self.extrapolated()  # (20a)
+        self.visit(draw, query)
+        return self.descend(query, self.aggregate(query), self.delay())  # (20b), (21)
+
+
+class Sucag(Unbiased):
+    """Algorithm 1 of Wai, Freris, Nedić and Scaglione. Their step on the mean is m times ours."""
+
+    needs_hessian = True
+    default_order = Uniform()
+
+    def default_step(self) -> float:
+        return reciprocal(2 * sampled_smoothness(self.problem))
+
+    def update(self, draw: Draw) -> Step:
+        delay = self.delay()
+        return self.descend(self.point, self.corrected(int(draw)), delay)  # (3), (7), (8)

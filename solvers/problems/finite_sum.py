@@ -1,12 +1,13 @@
 """What a method, or a check of one, may ask of a problem."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from solvers.arithmetic import Arithmetic, Array, Scalar
+from solvers.arithmetic import FLOAT64, Arithmetic, Array, Scalar
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Constants:
     """Bounds that are valid at every θ, rounding included."""
 
     mu: float
-    """F is `mu`-strongly convex."""
+    """F is `mu`-strongly convex. 0 claims nothing, not even convexity."""
     L: float
     """∇F is `L`-Lipschitz."""
     L_H: float
@@ -31,6 +32,13 @@ class FiniteSum(ABC):
     dimension: int
     l2: Scalar
     arithmetic: Arithmetic
+    convex: bool
+    """Whether every fᵢ is known to be convex."""
+
+    @property
+    def samples(self) -> int:
+        """The number of terms before any batching. Tolerances bound ‖∇F‖∞/`samples`."""
+        return self.components
 
     @property
     def rounding_depth(self) -> int:
@@ -42,15 +50,36 @@ class FiniteSum(ABC):
         """Return the same problem, evaluated in another arithmetic."""
 
     @abstractmethod
-    def constants(self) -> Constants:
-        """Return valid constants."""
+    def strong_convexity(self) -> float:
+        """Return a valid μ for F, or 0."""
 
     @abstractmethod
+    def smoothness(self) -> float:
+        """Return a Lipschitz constant of ∇F."""
+
+    @abstractmethod
+    def component_smoothness(self) -> Array:
+        """Return a Lipschitz constant Lᵢ of each ∇fᵢ, in float64. The ridge is left out."""
+
+    @abstractmethod
+    def component_hessian_smoothness(self) -> Array:
+        """Return a Lipschitz constant of each ∇²fᵢ, in float64."""
+
+    def constants(self) -> Constants:
+        """Return valid constants for the whole sum."""
+        L_H = sum_upward(self.component_hessian_smoothness())
+        return Constants(self.strong_convexity(), self.smoothness(), L_H)
+
     def gradient_scale(self, radius: Array) -> Array:
         """Bound the sizes of all terms summed in ∇F(θ), for ‖θ‖ ≤ `radius`.
 
         Rounding errors in gradients are proportional to this, however small ∇F itself is.
         """
+        origin = self.arithmetic.zeros(self.dimension)
+        at_origin = np.array([self.component_gradient(i, origin) for i in range(self.components)])
+        growth = float(self.component_smoothness().sum() + float(self.l2))
+        scale: Array = radius * growth + float(self.arithmetic.norms(at_origin).sum())
+        return scale
 
     @abstractmethod
     def component_value(self, index: int, point: Array) -> Scalar:
@@ -92,3 +121,19 @@ class FiniteSum(ABC):
         hessian = self.arithmetic.zeros(self.dimension, self.dimension)
         np.fill_diagonal(hessian, self.l2)
         return hessian
+
+
+def sum_upward(terms: Array) -> float:
+    """Return a float that is at least the sum of non-negative terms, and exact if it can be."""
+    total = math.fsum(terms)
+    is_exact = math.fsum([-total, *terms]) == 0
+    return total if is_exact else math.nextafter(total, math.inf)
+
+
+def eigenvalue_range(matrices: Array, error: Array | float = 0.0) -> tuple[Array, Array]:
+    """Bound the spectra of symmetric matrices (…, d, d) that are known to `error` in norm."""
+    eigenvalues = np.linalg.eigvalsh(matrices)
+    order = matrices.shape[-1]
+    is_diagonal = ~(matrices * (1 - np.eye(order))).any(axis=(-2, -1))
+    rounding = np.where(is_diagonal, 0, 8 * order * FLOAT64.epsilon * abs(eigenvalues).max(axis=-1))
+    return eigenvalues[..., 0] - (rounding + error), eigenvalues[..., -1] + (rounding + error)

@@ -1,18 +1,15 @@
 """Linear models: a loss of ⟨xᵢ, θ⟩ for each row of a data set."""
 
-import math
 from functools import cached_property
-from numbers import Integral
 from typing import Self
 
 import numpy as np
-import scipy.linalg
 
 from solvers.arithmetic import FLOAT64, Arithmetic, Array, Hardware, Scalar
 from solvers.data.dataset import Dataset, Matrix
-from solvers.errors import InputError
+from solvers.errors import InputError, require_choice, require_count, require_nonnegative
 from solvers.limits import require_room_for_hessian
-from solvers.problems.finite_sum import Constants, FiniteSum
+from solvers.problems.finite_sum import Constants, FiniteSum, eigenvalue_range
 from solvers.problems.losses import LOSSES, Loss
 
 # Above this density, BLAS on a dense copy beats sparse products.
@@ -21,10 +18,15 @@ _DENSE_ABOVE = 0.08
 _TILE_ENTRIES = 2**16
 # Beyond this, the cubes of the row norms leave the range of float64.
 _MAX_FEATURE = 1e90
+# Beyond this order, eigenvalues cost more than most runs, and cheaper bounds take their place.
+_MAX_GRAM_ORDER = 4096
 
 
 class LinearModel(FiniteSum):
-    """F(θ) = Σ loss(⟨xᵢ, θ⟩, yᵢ) + (l2/2)‖θ‖². A component is `batch` consecutive rows."""
+    """F(θ) = Σ loss(⟨xᵢ, θ⟩, yᵢ) + (l2/2)‖θ‖². A component is `batch` consecutive rows.
+
+    `loss` is `"logistic"`, `"squared"` or `"squared-logistic"`.
+    """
 
     data: Dataset
     loss: Loss
@@ -41,22 +43,26 @@ class LinearModel(FiniteSum):
         batch: int = 1,
         arithmetic: Arithmetic = FLOAT64,
     ) -> None:
-        if loss not in LOSSES:
-            raise InputError(f"loss={loss!r} is unknown. Choose from {', '.join(LOSSES)}.")
-        if not 0 <= l2 < math.inf:
-            raise InputError(f"l2={l2} is impossible. It must be finite and not negative.")
-        if not isinstance(batch, Integral) or batch < 1:
-            raise InputError(f"batch={batch} is impossible. It must be a whole number from 1.")
-        if (largest := abs(data.features).max()) > _MAX_FEATURE:
-            raise InputError(f"{data.name}: a feature of size {largest:g} overflows. Rescale it.")
+        require_choice("loss", loss, LOSSES)
+        require_nonnegative("l2", l2)
+        require_count("batch", batch)
+        if data.largest > _MAX_FEATURE:
+            raise InputError(
+                f"{data.name}: a number of size {data.largest:g} overflows. Rescale it."
+            )
         self.data = data
         self.loss = LOSSES[loss]
+        self.convex = self.loss.min_curvature >= 0
         self.arithmetic = arithmetic
         self.l2 = arithmetic.scalar(l2)
         self.rows, self.dimension = data.features.shape
         self.batch = min(batch, self.rows)
         self.components = -(-self.rows // self.batch)
         self.targets = arithmetic.array(self.loss.targets(data))
+
+    @property
+    def samples(self) -> int:
+        return self.rows
 
     @property
     def rounding_depth(self) -> int:
@@ -89,17 +95,25 @@ class LinearModel(FiniteSum):
 
     def constants(self) -> Constants:
         require_room_for_hessian(self.dimension)
-        features, last = self.data.features, self.dimension - 1
-        gram = _dense(features.T @ features)
-        largest = scipy.linalg.eigvalsh(gram, subset_by_index=(last, last))[0]
-        rounding = self.rounding_depth * FLOAT64.epsilon
-        curvature = self.loss.max_curvature * (largest + rounding * np.trace(gram))
-        cubes = (self.row_norms**3).sum()
-        return Constants(
-            mu=float(self.l2),
-            L=float((float(self.l2) + curvature) * (1 + 2 * FLOAT64.epsilon)),
-            L_H=float(self.loss.max_third_derivative * cubes * (1 + 2 * rounding)),
-        )
+        return super().constants()
+
+    def strong_convexity(self) -> float:
+        if (curvature := self.loss.min_curvature) == 0:
+            return float(self.l2)
+        smallest, largest = self._gram_range
+        share = curvature * (smallest if curvature > 0 else largest)
+        rounding = 2 * FLOAT64.epsilon * (float(self.l2) + abs(share)) if share else 0
+        return max(float(float(self.l2) + share - rounding), 0.0)
+
+    def smoothness(self) -> float:
+        curvature = self.loss.max_curvature * self._gram_range[1]
+        return float((float(self.l2) + curvature) * (1 + 2 * FLOAT64.epsilon))
+
+    def component_smoothness(self) -> Array:
+        return self._bound_by_component(self.loss.max_curvature * self.row_norms**2)
+
+    def component_hessian_smoothness(self) -> Array:
+        return self._bound_by_component(self.loss.max_third_derivative * self.row_norms**3)
 
     def gradient_scale(self, radius: Array) -> Array:
         targets = self.loss.targets(self.data)
@@ -108,21 +122,32 @@ class LinearModel(FiniteSum):
         scale: Array = radius * float(growth) + float(np.abs(slopes_at_zero) @ self.row_norms)
         return scale
 
+    def component_rows(self, index: int) -> tuple[Array, Array]:
+        """Return one component's rows, dense, and their targets."""
+        chosen = slice(index * self.batch, (index + 1) * self.batch)
+        return _dense(self.features[chosen]), self.targets[chosen]
+
     def component_value(self, index: int, point: Array) -> Scalar:
-        rows, targets = self._component(index)
+        rows, targets = self.component_rows(index)
         return self.loss.value(rows @ point, targets, self.arithmetic).sum()
 
     def component_gradient(self, index: int, point: Array) -> Array:
-        rows, targets = self._component(index)
+        rows, targets = self.component_rows(index)
         gradient: Array = self.loss.slope(rows @ point, targets, self.arithmetic) @ rows
         return gradient
 
     def component_hessian(self, index: int, point: Array) -> Array:
-        return self._loss_hessian(*self._component(index), point)
+        return self._loss_hessian(*self.component_rows(index), point)
 
     def value(self, point: Array) -> Scalar:
-        losses = self.loss.value(self.features @ point, self.targets, self.arithmetic)
+        losses = self.loss.value(self._predicting() @ point, self.targets, self.arithmetic)
         return losses.sum() + (point @ point) * self.l2 / 2
+
+    def gradient(self, point: Array) -> Array:
+        rows = self._predicting()
+        slopes = self.loss.slope(rows @ point, self.targets, self.arithmetic)
+        gradient: Array = rows.T @ slopes + point * self.l2
+        return gradient
 
     def gradients(self, points: Array) -> Array:
         columns = np.ascontiguousarray(points.T)
@@ -144,9 +169,28 @@ class LinearModel(FiniteSum):
         weights = self.loss.curvature(rows @ point, targets, self.arithmetic)
         return _dense((rows.T * weights) @ rows)
 
-    def _component(self, index: int) -> tuple[Array, Array]:
-        chosen = slice(index * self.batch, (index + 1) * self.batch)
-        return _dense(self.features[chosen]), self.targets[chosen]
+    def _predicting(self) -> Matrix:
+        # For one point at a time, a dense copy of sparse rows would never repay its making.
+        return self.data.features if self.arithmetic is FLOAT64 else self.features
+
+    def _bound_by_component(self, by_row: Array) -> Array:
+        sums: Array = np.add.reduceat(by_row, np.arange(0, self.rows, self.batch))
+        return sums * float(1 + 2 * (self.dimension + self.batch + 8) * FLOAT64.epsilon)
+
+    @cached_property
+    def _gram_range(self) -> tuple[float, float]:
+        """Bounds on the eigenvalues of XᵀX."""
+        features = self.data.features
+        rounding = self.rounding_depth * FLOAT64.epsilon
+        trace = self.row_norms @ self.row_norms
+        if min(self.rows, self.dimension) > _MAX_GRAM_ORDER:
+            sizes = abs(features)
+            row_sums = sizes.T @ (sizes @ np.ones(self.dimension))
+            return 0.0, float(min(trace, row_sums.max()) * (1 + 2 * rounding))
+        is_wide = self.dimension > self.rows
+        gram = _dense(features @ features.T if is_wide else features.T @ features)
+        smallest, largest = eigenvalue_range(gram, rounding * trace)
+        return 0.0 if is_wide else max(float(smallest), 0.0), float(largest)
 
 
 def _dense(matrix: Matrix) -> Array:

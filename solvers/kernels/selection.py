@@ -1,0 +1,56 @@
+"""Choosing a kernel for a method. Numba is slow to import, so it is loaded only once one fits."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solvers.arithmetic import FLOAT64
+from solvers.data.dataset import Dataset
+from solvers.methods.ciag import AcceleratedCiag, Ciag, Sucag
+from solvers.methods.igm import Svrg
+from solvers.methods.method import Method
+from solvers.methods.nim import Nim, NimShermanMorrison
+from solvers.methods.piag import Piag, PiagSchemeII, Sag, Saga
+from solvers.methods.proximal import Proximal
+from solvers.penalties import L1, MCP, Box
+from solvers.problems.linear import LinearModel
+
+if TYPE_CHECKING:
+    from solvers.kernels.kernel import Kernel
+
+# Exact types: a subclass may take other steps, and so runs as it is written.
+_KERNELS: dict[type[Method], tuple[str, str]] = {
+    **dict.fromkeys([Ciag, AcceleratedCiag, Sucag], ("curvature", "CurvatureKernel")),
+    **dict.fromkeys([Nim, NimShermanMorrison], ("nim", "NimKernel")),
+    **dict.fromkeys([Piag, Sag, Saga], ("gradients", "AggregatedKernel")),
+    PiagSchemeII: ("gradients", "SchemeIIKernel"),
+    Svrg: ("gradients", "SvrgKernel"),
+}
+
+
+def kernel_for(method: Method) -> "Callable[[Method], Kernel] | None":
+    """Return the kernel that takes the same steps as `method`, already compiled, if there is one."""
+    problem = method.problem
+    if type(method) not in _KERNELS or type(problem) is not LinearModel or method.k > 0:
+        return None
+    if problem.arithmetic is not FLOAT64:
+        return None
+    if isinstance(method, Nim) and not (problem.convex and problem.l2 > 0):
+        return None  # Between two rows of a batch, the Hessian could be singular.
+    if isinstance(method, Proximal):
+        is_known = type(method.penalty) in (type(None), L1, Box, MCP)
+        if not is_known or method.noise is not None or method.line_search is not None:
+            return None
+    return _loaded(type(method))
+
+
+@cache
+def _loaded(kind: type[Method]) -> "Callable[[Method], Kernel]":
+    """Compile by taking one step on a toy problem, so that no timed run includes it."""
+    module, name = _KERNELS[kind]
+    kernel: Callable[[Method], Kernel] = getattr(import_module(f"solvers.kernels.{module}"), name)
+    kernel(kind(LinearModel(Dataset(np.ones((1, 1)), np.ones(1))))).advance(np.zeros(1, int))
+    return kernel

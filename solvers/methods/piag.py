@@ -1,0 +1,114 @@
+"""Aggregated gradients: IAG, SAG, SAGA, and the variants of Sun, Sun, Li and Liao's PIAG."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from solvers.arithmetic import Scalar
+from solvers.errors import require_count, require_nonnegative
+from solvers.methods.memory import Aggregated, Delayed, Unbiased
+from solvers.methods.method import Draw, Step, reciprocal, sampled_smoothness
+from solvers.methods.proximal import Proximal
+from solvers.schedules import Uniform
+
+
+def _delayed_step(method: Proximal, delay: int) -> float:
+    """Return the step of the paper's experiments: 2c/((2τ + 1)L), or half for a nonconvex g."""
+    problem, is_convex = method.problem, method.penalty is None or method.penalty.convex
+    L = float(problem.component_smoothness().sum()) + float(problem.l2)
+    return 0.99 * (2 if is_convex else 1) * reciprocal((2 * delay + 1) * L)
+
+
+@dataclass(eq=False, kw_only=True)
+class Piag(Proximal, Delayed):
+    """Scheme I: steps against the sum of the stored gradients. Without a penalty, it is IAG."""
+
+    def default_step(self) -> float:
+        delay = self.problem.components - 1 if self.max_delay is None else self.max_delay
+        return _delayed_step(self, delay)
+
+    def update(self, draw: Draw) -> Step:
+        self.visit(draw, self.point)
+        return self.descend(self.point, self.aggregate(self.point), self.delay())
+
+
+class Sag(Piag):
+    """IAG with uniform draws, which bear a far longer step."""
+
+    default_order = Uniform()
+
+    def default_step(self) -> float:
+        return reciprocal(2 * sampled_smoothness(self.problem))
+
+
+@dataclass(eq=False, kw_only=True)
+class Saga(Proximal, Unbiased):
+    """SAG with the bias removed."""
+
+    default_order = Uniform()
+
+    def default_step(self) -> float:
+        return reciprocal(3 * sampled_smoothness(self.problem))
+
+    def update(self, draw: Draw) -> Step:
+        delay = self.delay()
+        return self.descend(self.point, self.corrected(int(draw)), delay)
+
+
+@dataclass(eq=False, kw_only=True)
+class PiagSchemeII(Proximal, Aggregated):
+    """Scheme II: one new gradient, and the rest as they stood when this pass began."""
+
+    def default_step(self) -> float:
+        return _delayed_step(self, 2 * self.problem.components - 1)
+
+    def update(self, draw: Draw) -> Step:
+        index, x = int(draw), self.point
+        if self.k % self.problem.components == 0:
+            self.frozen_total, self.frozen_centres = self.total, dict(self.centre_of)
+            self.frozen_stamp = int(self.stamps.min())
+        self.refresh(index, x, self.k)
+        estimate = self.frozen_total + self.stored(index)
+        if index in self.frozen_centres:
+            estimate -= self.model(index, self.frozen_centres[index])
+        return self.descend(x, estimate(x) + x * self.problem.l2, self.k - self.frozen_stamp)
+
+
+@dataclass(eq=False, kw_only=True)
+class Lag(Proximal, Aggregated):
+    """Lazy aggregation: every worker evaluates its gradient, but reports it only if it has moved.
+
+    With D = `max_delay`, worker i reports when its entry would be more than D steps old, or when
+    ‖∇fᵢ(xᵏ) − stored‖² > `laziness`·Σ‖Δ‖²/(D·γ²m²), with the sum over the last D steps.
+    """
+
+    max_delay: int = 10
+    laziness: float = 1.0
+
+    incremental = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.strides: deque[Scalar] = deque(maxlen=self.max_delay)
+        self.messages = 0
+
+    def validate(self) -> None:
+        super().validate()
+        require_count("max_delay", self.max_delay)
+        require_nonnegative("laziness", self.laziness)
+
+    def default_step(self) -> float:
+        return _delayed_step(self, self.max_delay)
+
+    def update(self, draw: Draw) -> Step:
+        x, m = self.point, self.problem.components
+        threshold = self.laziness * sum(self.strides) / (self.max_delay * (self.step * m) ** 2)
+        for index in range(m):
+            change = (self.model(index, x) - self.stored(index))(x)
+            if change @ change > threshold or self.k - self.stamps[index] > self.max_delay:
+                self.refresh(index, x, self.k)
+                self.messages += 1
+            else:
+                self.visits += 1
+        step = self.descend(x, self.aggregate(x), self.delay())
+        self.strides.append((step.iterate - x) @ (step.iterate - x))
+        return step
