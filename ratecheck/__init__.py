@@ -4,13 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ratecheck.errors import InputError
-from ratecheck.results import CheckResult, StepsResult, Verdict
+from ratecheck.results import CheckResult, RunResult, StepsResult, Verdict
 
 if TYPE_CHECKING:
     from ratecheck.commands.check import check
+    from ratecheck.commands.run import run
     from ratecheck.commands.steps import steps
 
-__all__ = ["CheckResult", "InputError", "StepsResult", "Verdict", "check", "steps"]
+__all__ = [
+    "CheckResult",
+    "InputError",
+    "RunResult",
+    "StepsResult",
+    "Verdict",
+    "check",
+    "run",
+    "steps",
+]
 
 
 def __getattr__(name: str) -> object:

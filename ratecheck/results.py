@@ -101,6 +101,29 @@ class CheckResult(Result):
 
 
 @dataclass(frozen=True)
+class RunResult(Result):
+    """The end of a solver's run."""
+
+    method: str
+    problem: str
+    stop: str
+    """`converged`, `limit`, `diverged`, `breakdown` or `interrupted`."""
+    objective: float
+    residual: float
+    """‖∇F‖∞ per row, which the tolerance bounds."""
+    passes: float
+    iterations: int
+    seconds: float
+    step: float
+    momentum: float | None
+    order: str | None
+    messages: int | None
+    compiled: bool
+    point: tuple[float, ...]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class StepLimit:
     """The supremum of the steps that a rule admits. It has a value once every symbol has one."""
 

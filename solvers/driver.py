@@ -66,6 +66,8 @@ def solve(
                     progress(*stopping.work(state.k, state.visits))
         except KeyboardInterrupt:
             stop = Stop.INTERRUPTED
+        except OverflowError:  # from a user's function
+            stop = Stop.DIVERGED
         except np.linalg.LinAlgError:
             stop = Stop.BREAKDOWN
         objective, residual = stopping.objective(reached.point), stopping.residual(reached.point)

@@ -102,7 +102,8 @@ class MCP(Penalty):
 
     def _knee(self, point: Array) -> Array:
         """Return width·weight in the arithmetic of `point`."""
-        return (0 * point + self.width) * self.weight
+        knee: Array = (0 * point + self.width) * self.weight
+        return knee
 
 
 def _soft_threshold(point: Array, threshold: Scalar) -> Array:

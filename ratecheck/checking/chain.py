@@ -1,6 +1,6 @@
 """Holding a run against every link of a theorem's proof."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,23 +10,18 @@ from ratecheck.checking.formulas import Formulas
 from ratecheck.checking.judge import Judgement, judge_link, judge_premise
 from ratecheck.checking.measure import Measurements
 from ratecheck.checking.setting import Setting
+from ratecheck.checking.sources import Source
 from ratecheck.results import PremiseResult, StatementResult, Verdict, Violation
 from ratecheck.theorems import symbols
 from ratecheck.theorems.statements import Link, Premise, Theorem
 from solvers.arithmetic import Array, Multiprecision
 from solvers.optimum import reference_optimum
-from solvers.problems.finite_sum import FiniteSum
 
-Solver = Callable[[FiniteSum, int], Iterable[Array]]
-"""Given a problem and a number of steps, yields the iterates after the start, in blocks."""
+Progress = Callable[[int, int], None]
 
-NEAR_THE_FLOOR = 1000
-"""A violation that this many times the rounding allowance would explain has to be confirmed."""
 CONFIRMATION_DIGITS = 50
 CONFIRMATION_BUDGET = 2 * 10**7
 """The most multiplications to spend on a confirmation, which is about a minute of mpmath."""
-
-_FLOAT64_DIGITS = 16
 
 
 @dataclass(frozen=True)
@@ -45,9 +40,14 @@ class ChainReport:
 
 
 def check_chain(
-    theorem: Theorem, setting: Setting, step: float, solver: Solver, steps: int
+    theorem: Theorem,
+    setting: Setting,
+    step: float,
+    source: Source,
+    steps: int,
+    progress: Progress | None = None,
 ) -> ChainReport:
-    """Run `solver` and judge each link of `theorem` whose premises hold."""
+    """Judge each link of `theorem` whose premises hold, on up to `steps` steps of `source`."""
     setting = replace(setting, values={**setting.values, symbols.gamma: exact(step)})
     with np.errstate(all="ignore"):  # An overflow only widens an interval.
         premises = _judge_premises(theorem, setting)
@@ -55,7 +55,7 @@ def check_chain(
         open_links = [link for link, result in results.items() if result is None]
         measurements = None
         if open_links:
-            run = _Run(theorem, setting, solver, steps)
+            run = _Run(theorem, setting, source, steps, progress)
             measurements = run.measurements
             results |= dict(zip(open_links, run.results(open_links), strict=True))
     return ChainReport((*premises.values(),), (*filter(None, results.values()),), measurements)
@@ -87,22 +87,39 @@ def _blocked(link: Link, premises: dict[Premise, PremiseResult]) -> StatementRes
 class _Run:
     """One run of the solver, measured."""
 
-    def __init__(self, theorem: Theorem, setting: Setting, solver: Solver, steps: int) -> None:
+    def __init__(
+        self,
+        theorem: Theorem,
+        setting: Setting,
+        source: Source,
+        steps: int,
+        progress: Progress | None = None,
+    ) -> None:
         assert setting.optimum is not None
-        self.theorem, self.setting, self.solver = theorem, setting, solver
+        self.theorem, self.setting, self.source = theorem, setting, source
         self.optimum = setting.optimum
         self.step = float(setting.values[symbols.gamma])
         self.mu = float(setting.values[symbols.certified_mu])
-        blocks = solver(setting.problem, steps)
+        self.L = float(setting.values[symbols.certified_L])
+        blocks = source.iterates(setting.problem, steps)
+        if progress is not None:
+            blocks = _counted(blocks, steps, progress)
         self.measurements = Measurements.of(
             blocks, setting.problem, setting.start, self.optimum.point, self.step
         )
 
-    def judge(self, links: Sequence[Link], caution: float = 1) -> dict[Link, Judgement]:
+    def judge(self, links: Sequence[Link], *, cautious: bool = False) -> dict[Link, Judgement]:
         problem, values = self.setting.problem, self.setting.values
         steps = len(self.measurements.size)
+        allowance = self.source.allowance(cautious=cautious)
         measured = self.measurements.enclosures(
-            problem, self.setting.start, self.optimum, step=self.step, mu=self.mu, caution=caution
+            problem,
+            self.setting.start,
+            self.optimum,
+            step=self.step,
+            mu=self.mu,
+            L=self.L,
+            allowance=allowance,
         )
         if any(link.right.has(symbols.envelope) for link in links):
             rule = self.theorem.recursion.right.xreplace(values)
@@ -114,8 +131,8 @@ class _Run:
         judgements = self.judge(links)
         broken = [link for link in links if judgements[link].failed.any()]
         violations = {
-            link: _first_violation(judgement, _FLOAT64_DIGITS)
-            for link, judgement in self.judge(broken, NEAR_THE_FLOOR).items()
+            link: _first_violation(judgement, self.source.digits)
+            for link, judgement in self.judge(broken, cautious=True).items()
         }
         suspects = {link: judgements[link].failed for link in broken if violations[link] is None}
         for link, precise in self._repeat_precisely(suspects).items():
@@ -124,10 +141,14 @@ class _Run:
                 failed = judgements[link].failed.copy()
                 failed[: len(precise.passed)] &= ~precise.passed
                 judgements[link] = replace(judgements[link], failed=failed)
-        return [_summary(link, judgements[link], violations.get(link)) for link in links]
+        return [
+            _summary(link, judgements[link], violations.get(link), self.source) for link in links
+        ]
 
     def _repeat_precisely(self, suspects: dict[Link, Array]) -> dict[Link, Judgement]:
         """Repeat the run at high precision, over as many of the steps in doubt as is affordable."""
+        if not self.source.is_repeatable:
+            return {}
         problem = self.setting.problem
         cost = 4 * problem.dimension * (problem.rounding_depth + problem.components)
         affordable = CONFIRMATION_BUDGET // (cost + 4 * problem.dimension**2)
@@ -142,8 +163,16 @@ class _Run:
             start=precise.arithmetic.array(self.setting.start),
             optimum=reference_optimum(precise, self.mu),
         )
-        again = _Run(self.theorem, setting, self.solver, steps)
-        return again.judge(list(suspects), NEAR_THE_FLOOR)
+        again = _Run(self.theorem, setting, self.source, steps)
+        return again.judge(list(suspects), cautious=True)
+
+
+def _counted(blocks: Iterable[Array], steps: int, progress: Progress) -> Iterator[Array]:
+    done = 0
+    for block in blocks:
+        yield block
+        done += len(block)
+        progress(done, steps)
 
 
 def _first_violation(judgement: Judgement, digits: int) -> Violation | None:
@@ -153,7 +182,9 @@ def _first_violation(judgement: Judgement, digits: int) -> Violation | None:
     return Violation(at + 1, float(judgement.left[at]), float(judgement.right[at]), digits)
 
 
-def _summary(link: Link, judgement: Judgement, violation: Violation | None) -> StatementResult:
+def _summary(
+    link: Link, judgement: Judgement, violation: Violation | None, source: Source
+) -> StatementResult:
     judged = judgement.passed | (judgement.failed & (violation is not None))
     verdict, reason = Verdict.HOLDS, None
     if violation is not None:
@@ -162,7 +193,7 @@ def _summary(link: Link, judgement: Judgement, violation: Violation | None) -> S
         verdict = Verdict.UNDECIDED
         reason = (
             f"step {judgement.failed.argmax() + 1} seems to break it, but by so little that "
-            "rounding may be the cause, and no run at high precision confirmed it"
+            f"rounding may be the cause, and {source.why_unconfirmed}"
         )
     elif not judged.any():
         verdict, reason = Verdict.UNDECIDED, "every step is lost in rounding error"

@@ -23,6 +23,20 @@ _DIVERGED = 1e140
 
 
 @dataclass(frozen=True)
+class Allowance:
+    """How far the iterates may be from those of exact arithmetic."""
+
+    caution: float = 1
+    """The multiple of the model of rounding to allow."""
+    solver_epsilon: float = 0
+    """The solver's machine epsilon, if it is coarser than the check's."""
+    printing: Array | float = 0.0
+    """How far printing moved each iterate, the start included."""
+    sweep: int | None = None
+    """The steps in which the solver refreshes its whole memory, if fewer than the components."""
+
+
+@dataclass(frozen=True)
 class Measurements:
     """One number for each step k, from θᵏ to θᵏ⁺¹."""
 
@@ -79,26 +93,34 @@ class Measurements:
         *,
         step: float,
         mu: float,
-        caution: float = 1,
+        L: float,
+        allowance: Allowance,
     ) -> dict[Expr, Interval]:
-        """Enclose each quantity, with `caution` times the allowance for rounding."""
+        """Enclose each quantity."""
         arithmetic = problem.arithmetic
         k_values = np.arange(1, len(self.size) + 1)
-        unit = arithmetic.epsilon * caution
+        caution = allowance.caution
+        unit = max(arithmetic.epsilon * caution, allowance.solver_epsilon)
+        blur = np.broadcast_to(allowance.printing, len(k_values) + 1)
         summation = unit * (problem.dimension + 4)
         underflow = arithmetic.sqrt(arithmetic.array([arithmetic.tiny * problem.dimension]))
 
         radius = np.maximum.accumulate(np.maximum(self.size, arithmetic.norms(start)))
         # The solver's running sums gather up to two more roundings with every row they take in.
-        depth = problem.rounding_depth * (2 + 2 * k_values / problem.components)
+        depth = problem.rounding_depth * (
+            2 + 2 * k_values / (allowance.sweep or problem.components)
+        )
         gradient_noise = problem.gradient_scale(radius) * depth * unit
         step_noise = gradient_noise * step + radius * unit + self.stride * summation
         step_noise += arithmetic.tiny * problem.dimension * caution
         # Earlier noise fades at the rate 1 − γμ of gradient descent.
         total_noise = np.maximum.accumulate(step_noise) * np.minimum(k_values, 1 / step / mu)
         misplaced = optimum.error * caution
+        # Printing blurs each iterate on its own: the solver went on from the true one.
+        step_noise = step_noise + blur[:-1] + blur[1:]
+        total_noise = total_noise + blur[1:]
 
-        initial = initial_distance(problem, start, optimum, caution)
+        initial = initial_distance(problem, start, optimum, caution, blur[0])
         after = Interval.around(
             self.distance,
             total_noise + self.distance * summation + underflow + misplaced,
@@ -115,25 +137,25 @@ class Measurements:
             measuring = (chord + underflow) * (reach * summation + 2 * misplaced)
             return Interval.around(centre, measuring + 2 * noise * reach, arithmetic)
 
-        error_noise = step_noise / step + self.error * summation + underflow
+        error_noise = step_noise / step + blur[:-1] * L + self.error * summation + underflow
         return {
             V1: square(initial),
             V[k]: square(before),
             V[k + 1]: square(after),
             V[k + 1] - V[k]: difference(self.change, self.stride, step_noise, before),
-            V[k + 1] - V1: difference(self.drift, self.travel, total_noise, initial),
+            V[k + 1] - V1: difference(self.drift, self.travel, total_noise + blur[0], initial),
             e[k]: Interval.around(self.error, error_noise, arithmetic).nonnegative(),
         }
 
 
 def initial_distance(
-    problem: FiniteSum, start: Array, optimum: Optimum, caution: float = 1
+    problem: FiniteSum, start: Array, optimum: Optimum, caution: float = 1, blur: float = 0
 ) -> Interval:
-    """Enclose ‖θ¹ − θ*‖."""
+    """Enclose ‖θ¹ − θ*‖, for a start that is within `blur` of `start`."""
     arithmetic = problem.arithmetic
     distance = arithmetic.norms((start - optimum.point)[np.newaxis])
     noise = distance * (arithmetic.epsilon * (problem.dimension + 4)) + optimum.error
-    return Interval.around(distance, noise * caution, arithmetic).nonnegative()
+    return Interval.around(distance, noise * caution + blur, arithmetic).nonnegative()
 
 
 def square(distance: Interval) -> Interval:

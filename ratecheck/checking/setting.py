@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import sympy
 
 from ratecheck.checking.envelopes import exact
@@ -27,6 +28,8 @@ class Setting:
     values: Mapping[Expr, Expr]
     optimum: Optimum | None
     """None unless the problem is strongly convex."""
+    start_error: float = 0
+    """How far printing moved the start."""
 
     @classmethod
     def of(
@@ -36,22 +39,25 @@ class Setting:
         start: Array | None = None,
         filled: bool = True,
         declared: Mapping[Expr, Expr] | None = None,
+        longest_delay: int | None = None,
+        start_error: float = 0,
     ) -> Self:
-        """Compute the constants for the cyclic order. `declared` values take their place."""
+        """Compute the constants, by default for the cyclic order. `declared` ones override them."""
         constants = problem.constants()
         mu, L, L_H = exact(constants.mu), exact(constants.L), exact(constants.L_H)
         m = sympy.Integer(problem.components)
+        delay = m - 1 if longest_delay is None else sympy.Integer(longest_delay)
         values = {
             symbols.mu: mu,
             symbols.L: L,
             symbols.L_H: L_H,
-            symbols.K: m - 1,
+            symbols.K: delay,
             symbols.certified_mu: mu,
             symbols.certified_L: L,
             symbols.certified_L_H: L_H,
             symbols.m: m,
             symbols.filled: m * int(filled),
-            symbols.longest_delay: m - 1,
+            symbols.longest_delay: delay,
         }
         for symbol, value in (declared or {}).items():
             # `mu=0.1` beside `--l2 0.1` means the same number, although the float is not 1/10.
@@ -62,6 +68,7 @@ class Setting:
             problem.arithmetic.zeros(problem.dimension) if start is None else start,
             values,
             reference_optimum(problem, constants.mu) if constants.mu > 0 else None,
+            start_error,
         )
 
     @property
@@ -69,7 +76,8 @@ class Setting:
         """Evaluates formulas in V1, the one constant that is known only to within rounding."""
         measured = {}
         if self.optimum is not None:
-            measured[symbols.V1] = square(initial_distance(self.problem, self.start, self.optimum))
+            distance = initial_distance(self.problem, self.start, self.optimum, 1, self.start_error)
+            measured[symbols.V1] = square(distance)
         return Formulas(measured, 0, self.problem.arithmetic)
 
     @property
@@ -86,4 +94,8 @@ class Setting:
     def step_limit(self, rule: StepRule) -> float:
         """Return a step that is at most the limit of `rule`, and as near it as V1 is known."""
         formulas = self.formulas
-        return min(lower_end(limit, formulas) for limit in rule.finite_limits(self.values).values())
+        with np.errstate(all="ignore"):  # An overflow only widens an interval.
+            ends = [
+                lower_end(limit, formulas) for limit in rule.finite_limits(self.values).values()
+            ]
+        return float(np.nan_to_num(ends).clip(min=0).min())

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from ratecheck.cli import theory
+from ratecheck.cli import solving, theory
 from ratecheck.cli.console import EXIT_BAD_INPUT, EXIT_CRASH
 from ratecheck.errors import InputError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # Rich alone would take a third of the time that --help may.
 )
-for command in (theory.check, theory.steps):
+for command in (solving.run, theory.check, theory.steps):
     app.command()(command)
 
 

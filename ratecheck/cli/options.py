@@ -9,8 +9,24 @@ Assignments = Annotated[
     list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Set or override a parameter.")
 ]
 Data = Annotated[str | None, Option("--data", metavar="FILE", help="A data set in LIBSVM format.")]
-Loss = Annotated[str, Option("--loss", help="The loss of each row.")]
-L2 = Annotated[float, Option("--l2", help="The weight of the term (l2/2)*|theta|^2.")]
-Batch = Annotated[int, Option("--batch", help="Consecutive rows in one component.")]
+LOSS = Option("--loss", help="The loss of each row: logistic, squared or squared-logistic.")
+RIDGE = Option("--l2", help="The weight of the term (l2/2)*|theta|^2.")
+BATCH = Option("--batch", help="Consecutive rows in one component.")
+Loss = Annotated[str, LOSS]
+L2 = Annotated[float, RIDGE]
+Batch = Annotated[int, BATCH]
+Memory = Annotated[
+    str | None,
+    Option("--memory", metavar="full|empty", help="How the memory starts. By default, full."),
+]
+Order = Annotated[
+    str | None,
+    Option(
+        "--order",
+        help="cyclic, reshuffled, uniform, star, walk-ring, walk-star, walk-erdos-renyi[:P], "
+        "random-delays:K, worst-delays:K, growing-delays[:POWER] or list:I,J,...",
+    ),
+]
+Seed = Annotated[int, Option("--seed", help="Decides every random draw.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print the result as LaTeX.")]

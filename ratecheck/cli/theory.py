@@ -19,10 +19,16 @@ def check(
     passes: Annotated[
         float | None, Option(help="Passes over the data. By default 3, or 200 without --data.")
     ] = None,
-    loss: options.Loss = "logistic",
-    l2: options.L2 = 1.0,
-    batch: options.Batch = 1,
-    memory: Annotated[str, Option(metavar="full|empty", help="How the memory starts.")] = "full",
+    trace: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Judge these iterates (CSV, text or .npy) instead of a run."),
+    ] = None,
+    loss: Annotated[str | None, options.LOSS] = None,
+    l2: Annotated[float | None, options.RIDGE] = None,
+    batch: Annotated[int | None, options.BATCH] = None,
+    memory: options.Memory = None,
+    order: options.Order = None,
+    seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
     """Hold a run against every link of its theorem's proof."""
@@ -37,6 +43,9 @@ def check(
             l2=l2,
             batch=batch,
             memory=memory,
+            order=order,
+            seed=seed,
+            trace=trace,
             progress=progress,
             **parameters,
         )

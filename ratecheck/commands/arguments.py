@@ -10,7 +10,7 @@ from ratecheck.errors import InputError, unknown
 from ratecheck.recursions.expressions import Expr, inert
 from ratecheck.recursions.syntax import parse_expression
 from ratecheck.theorems.symbols import L, mu
-from solvers.data.synthetic import separable_with_bias
+from solvers.data.synthetic import low_rank_regression, separable_with_bias
 from solvers.problems.linear import LinearModel
 
 Data = str | os.PathLike[str] | solvers.Dataset
@@ -28,12 +28,20 @@ def solver_errors() -> Iterator[None]:
 
 def load_problem(data: Data | None, *, loss: str, l2: float, batch: int) -> LinearModel:
     """Build the problem on `data`, or the embedded one."""
-    if data is None:
+    if data is None and loss == "squared":
+        data = low_rank_regression(rows=12, dimension=4, seed=0)
+    elif data is None:
         # Few rows keep K and L_H small enough for an admissible step to converge visibly.
         data = separable_with_bias(rows=12, dimension=4, seed=0)
     elif not isinstance(data, solvers.Dataset):
         data = solvers.read_libsvm(data)
     return LinearModel(data, loss=loss, l2=l2, batch=batch)
+
+
+def describe(problem: LinearModel) -> str:
+    """Name a problem in a report."""
+    shape = f"{problem.rows} × {problem.dimension}"
+    return f"{problem.data.name}: {shape}, {problem.loss.name} loss, l2 = {problem.l2:g}"
 
 
 def parameter_values(given: Mapping[str, Value], allowed: Sequence[Expr]) -> dict[Expr, Expr]:

@@ -3,7 +3,7 @@
 from functools import singledispatch
 
 from ratecheck.report.layout import assignments, number, paragraph, table
-from ratecheck.results import CheckResult, StatementResult, StepsResult, Verdict
+from ratecheck.results import CheckResult, RunResult, StatementResult, StepsResult, Verdict
 
 
 @singledispatch
@@ -51,6 +51,23 @@ def _findings(statements: tuple[StatementResult, ...]) -> list[str]:
         if statement.reason:
             by_reason.setdefault((statement.verdict, statement.reason), []).append(statement.id)
     return findings + [f"{', '.join(ids)}: {reason}." for (_, reason), ids in by_reason.items()]
+
+
+@render.register
+def _run(result: RunResult) -> str:
+    settings = [result.method, f"step {number(result.step)}"]
+    settings += [f"momentum {number(result.momentum)}"] if result.momentum is not None else []
+    settings += [f"order {result.order}"] if result.order else []
+    work = [f"{number(result.passes, 4)} passes", f"{result.iterations} iterations"]
+    work += [f"{result.messages} messages"] if result.messages is not None else []
+    facts = [
+        ("problem", result.problem),
+        ("method", ", ".join(settings)),
+        ("objective", number(result.objective, 12)),
+        ("residual", number(result.residual, 2)),
+        ("work", ", ".join([*work, f"{number(result.seconds, 3)} s"])),
+    ]
+    return "\n\n".join([table(facts), *map(paragraph, result.notes), f"stop: {result.stop}"])
 
 
 @render.register

@@ -60,7 +60,7 @@ class Dataset:
         rows.eliminate_zeros()
         digest = hashlib.sha256()
         for part in (rows.indptr, rows.indices, rows.data, self.labels):
-            digest.update(np.ascontiguousarray(part, dtype="<f8"))
+            digest.update(np.ascontiguousarray(part, dtype="<f8").data)
         return digest.hexdigest()[:16]
 
     def signs(self) -> Array:

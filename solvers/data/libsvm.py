@@ -9,8 +9,8 @@ import numpy as np
 import scipy.sparse
 
 from solvers.data.dataset import Dataset
-from solvers.data.text import numbered_lines
 from solvers.errors import InputError
+from solvers.files.text import numbered_lines
 
 _MAX_INDEX = 2**31 - 2
 
@@ -36,7 +36,9 @@ def read_libsvm(path: str | os.PathLike[str]) -> Dataset:
     indices = np.asarray(columns)
     indices -= min(indices.min(), 1)
     shape = (len(labels), int(indices.max()) + 1)
-    features = scipy.sparse.csr_array((np.asarray(values), indices, np.asarray(row_starts)), shape)
+    # With wide row starts, SciPy would widen the indices too.
+    starts = np.asarray(row_starts, np.int32 if len(values) <= _MAX_INDEX else np.int64)
+    features = scipy.sparse.csr_array((np.asarray(values), indices, starts), shape)
     return Dataset(features, np.asarray(labels), name=str(path))
 
 

@@ -12,7 +12,13 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Sums may be reordered and fused, but infinities and NaN keep their meaning: they show divergence.
-_OPTIONS = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy", "nogil": True}
+# Kernels allocate nothing, so they do without reference counts, which took a tenth of a step.
+_OPTIONS = {
+    "fastmath": {"contract", "reassoc"},
+    "error_model": "numpy",
+    "nogil": True,
+    "_nrt": False,
+}
 
 
 def compiled(function: Function) -> Function:

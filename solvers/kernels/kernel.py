@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.arithmetic import Array
+from solvers.delays import oldest_stamps, restamp
 from solvers.kernels.compiling import inlined
 from solvers.kernels.rows import Rows, rows_of
 from solvers.methods.memory import REBUILD_PASSES, Aggregated
@@ -111,7 +112,7 @@ class Kernel(ABC):
         if self.k % self.period == 0:
             self.renew()
         self.run(order, log)
-        np.maximum.at(self.stamps, order, np.arange(len(order)) + (self.k + self.refreshes_ahead))
+        restamp(self.stamps, order, self.k + self.refreshes_ahead)
         self.k += len(order)
         self.visits += len(order)
         self.estimate = self.vectors[2, : self.problem.dimension].copy()
@@ -142,19 +143,3 @@ def write_log(log: Array, k: int, vectors: Array) -> None:
         for kind in range(3):
             for column in range(log.shape[2]):
                 log[k, kind, column] = vectors[kind, column]
-
-
-def oldest_stamps(stamps: Array, order: Array, k: int) -> Array:
-    """Return the least of `stamps` now, and after each visit in `order` from step `k` on."""
-    components = np.concatenate([np.arange(len(stamps)), order])
-    made = np.concatenate([stamps, k + np.arange(len(order))])
-    # A stamp lives until the next visit to its component.
-    by_component = np.argsort(components, kind="stable")
-    earlier, later = by_component[:-1], by_component[1:]
-    replaced = np.full(len(made), len(order))
-    is_same = components[earlier] == components[later]
-    replaced[earlier[is_same]] = later[is_same] - len(stamps)
-    by_age = np.argsort(made, kind="stable")
-    first_alive = np.maximum.accumulate(replaced[by_age]).searchsorted(np.arange(len(order) + 1))
-    oldest: Array = made[by_age][first_alive]
-    return oldest

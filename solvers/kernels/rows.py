@@ -38,7 +38,7 @@ def rows_of(problem: LinearModel) -> Rows:
         starts, columns, values = features.indptr, features.indices, features.data
     return Rows(
         starts.astype(np.uint64),
-        columns.astype(np.uint32),
+        columns.astype(np.int32, copy=False).view(np.uint32),
         values,
         problem.targets,
         _LOSS_CODES[problem.loss.name],

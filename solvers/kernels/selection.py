@@ -32,7 +32,7 @@ _KERNELS: dict[type[Method], tuple[str, str]] = {
 
 
 def kernel_for(method: Method) -> "Callable[[Method], Kernel] | None":
-    """Return the kernel that takes the same steps as `method`, already compiled, if there is one."""
+    """Return the kernel that takes the steps of `method`, already compiled, if there is one."""
     problem = method.problem
     if type(method) not in _KERNELS or type(problem) is not LinearModel or method.k > 0:
         return None

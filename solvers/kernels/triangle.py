@@ -12,7 +12,8 @@ from solvers.kernels.lanes import WIDTH, broadcast, load, multiply_add, store, t
 from solvers.kernels.rows import Rows
 
 _CACHE_LINE = 64
-_ONE, _TWO = np.uint64(1), np.uint64(2)
+# A signed constant would make the indices signed.
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))
 
 
 def aligned_zeros(length: int) -> Array:
@@ -73,20 +74,40 @@ def add_outer(rows: Rows, row: int, weight: float, triangle: Array, starts: Arra
                 triangle[line + j] += scaled * values[first + j]
             triangle[line + i] += scaled * values[first + i] / 2
         return
-    # Two lines of T at a time share the loads of the columns and values.
-    if (stop - first) % _TWO:
-        triangle[starts[columns[first]] + columns[first]] += weight * values[first] ** 2 / 2
-    for a in range(first + (stop - first) % _TWO, stop, _TWO):
-        b = a + _ONE
-        line_a, scaled_a = starts[columns[a]], weight * values[a]
-        line_b, scaled_b = starts[columns[b]], weight * values[b]
-        for entry in range(first, a):
-            column, value = columns[entry], values[entry]
-            triangle[line_a + column] += scaled_a * value
-            triangle[line_b + column] += scaled_b * value
-        triangle[line_a + columns[a]] += scaled_a * values[a] / 2
-        triangle[line_b + columns[a]] += scaled_b * values[a]
-        triangle[line_b + columns[b]] += scaled_b * values[b] / 2
+    grouped = first + (stop - first) % _FOUR
+    for i in range(first, grouped):
+        line, scaled = starts[columns[i]], weight * values[i]
+        for j in range(first, i):
+            triangle[line + columns[j]] += scaled * values[j]
+        triangle[line + columns[i]] += scaled * values[i] / 2
+    for group in range((stop - grouped) // _FOUR):
+        _add_four_lines(rows, first, grouped + _FOUR * group, weight, triangle, starts)
+
+
+@inlined
+def _add_four_lines(
+    rows: Rows, first: int, at: int, weight: float, T: Array, starts: Array
+) -> None:
+    """Update the lines of T for the four entries from `at`. They share each load of the others."""
+    columns, values = rows.columns, rows.values
+    c0, c1, c2, c3 = columns[at], columns[at + _ONE], columns[at + _TWO], columns[at + _THREE]
+    v0, v1, v2, v3 = values[at], values[at + _ONE], values[at + _TWO], values[at + _THREE]
+    l0, l1, l2, l3 = starts[c0], starts[c1], starts[c2], starts[c3]
+    w0, w1, w2, w3 = weight * v0, weight * v1, weight * v2, weight * v3
+    for entry in range(first, at):
+        c, v = columns[entry], values[entry]
+        sums = T[l0 + c] + w0 * v, T[l1 + c] + w1 * v, T[l2 + c] + w2 * v, T[l3 + c] + w3 * v
+        T[l0 + c], T[l1 + c], T[l2 + c], T[l3 + c] = sums
+    T[l0 + c0] += w0 * v0 / 2
+    T[l1 + c0] += w1 * v0
+    T[l1 + c1] += w1 * v1 / 2
+    T[l2 + c0] += w2 * v0
+    T[l2 + c1] += w2 * v1
+    T[l2 + c2] += w2 * v2 / 2
+    T[l3 + c0] += w3 * v0
+    T[l3 + c1] += w3 * v1
+    T[l3 + c2] += w3 * v2
+    T[l3 + c3] += w3 * v3 / 2
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""So and Zhou's instances of the inexact gradient method. Their step on the mean is m times ours."""
+"""So and Zhou's inexact gradient methods. Their step on the mean is m times ours."""
 
 import math
 from collections.abc import Sequence

@@ -22,3 +22,14 @@ def run_python(*arguments):
     process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     return time.perf_counter() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status)
+
+
+def race(actions, rounds):
+    """Return the least CPU time of each action. They take turns, so that all meet the same load."""
+    best = dict.fromkeys(actions, float("inf"))
+    for _ in range(rounds):
+        for name, action in actions.items():
+            began = time.process_time()
+            action()
+            best[name] = min(best[name], time.process_time() - began)
+    return best

@@ -1,0 +1,136 @@
+"""`ratecheck run`"""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from ratecheck.commands.arguments import Data, describe, load_problem, solver_errors
+from ratecheck.commands.specifications import parse_line_search, parse_order, parse_penalty
+from ratecheck.errors import InputError
+from ratecheck.results import RunResult
+from solvers import Solution, Stop, Trace
+from solvers.driver import solve
+from solvers.files.header import Header
+from solvers.files.writing import trace_writer
+from solvers.interface import DEFAULT_PASSES, DEFAULT_TOLERANCE, set_up
+from solvers.stopping import Limits, Stopping
+
+
+def run(
+    method: str,
+    *,
+    data: Data | None = None,
+    loss: str = "logistic",
+    l2: float = 1.0,
+    batch: int = 1,
+    step: float | None = None,
+    momentum: float | None = None,
+    memory: str | None = None,
+    order: str | None = None,
+    penalty: str | None = None,
+    noise: float | None = None,
+    line_search: str | None = None,
+    epoch: int | None = None,
+    tol: float = DEFAULT_TOLERANCE,
+    passes: float = DEFAULT_PASSES,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> RunResult:
+    """Run a method on a linear model, from 0. `solvers.minimize` takes any problem and start.
+
+    Args:
+        method: A name such as `"a-ciag"`, `"nim"` or `"saga"`.
+        data: A LIBSVM file or a `solvers.Dataset`. The default is a small embedded problem.
+        loss: The loss of each row.
+        l2: The weight of the term (l2/2)‖θ‖².
+        batch: Consecutive rows in one component.
+        step: The step on F, or the damping of Newton and NIM.
+        momentum: The extrapolation of A-CIAG and Nesterov's method.
+        memory: `"full"` or `"empty"`: whether all components start in the memory.
+        order: The schedule, such as `"reshuffled"` or `"random-delays:20"`.
+        penalty: A proximal term, such as `"l1:0.1"`.
+        noise: The length of a random error in the first estimate. It falls as 1/(k + 1).
+        line_search: PIAG's parameters, as `"c1,c2"` or `"c1,c2,eta"`.
+        epoch: The steps in an epoch of SVRG.
+        tol: Stop once ‖∇F‖∞ per row is below this. 0 never stops for it.
+        passes: Stop after this many passes.
+        seed: Decides every random draw.
+        out: A CSV file for the iterates, which `check` reads as a trace.
+        progress: Called with the work done and the most that `passes` allows.
+
+    >>> run("nim").stop
+    'converged'
+    """
+    with solver_errors():
+        limits = Limits(tol, passes)
+        problem = load_problem(data, loss=loss, l2=l2, batch=batch)
+        schedule = None if order is None else parse_order(order, problem.components, seed)
+        options = {
+            "momentum": momentum,
+            "memory": memory,
+            "penalty": None if penalty is None else parse_penalty(penalty),
+            "noise": noise,
+            "line_search": None if line_search is None else parse_line_search(line_search),
+            "epoch": epoch,
+        }
+        given = {name: value for name, value in options.items() if value is not None}
+        plain = set_up(problem, method, schedule, step=step, seed=seed, **given)
+        if order is None and plain.incremental:
+            order = type(plain.default_order).__name__.lower()
+        start = plain.point
+        writer: AbstractContextManager[Callable[[Trace], None] | None] = nullcontext()
+        if out is not None:
+            _require_fit_for_trace(Path(out), data)
+            header = Header(
+                method=method,
+                step=float(plain.step),
+                momentum=getattr(plain, "momentum", None),
+                memory=getattr(plain, "memory", None),
+                batch=problem.batch,
+                order=order,
+                seed=seed,
+                loss=loss,
+                l2=float(l2),
+                penalty=penalty,
+                data=problem.data.fingerprint(),
+                K=problem.components - 1 if plain.incremental else 0,
+            )
+            writer = trace_writer(Path(out), header, start)
+        with writer as observe:
+            solution = solve(plain, schedule, limits, observe=observe, progress=progress)
+    return RunResult(
+        method=method,
+        problem=describe(problem),
+        stop=str(solution.stop),
+        objective=float(solution.objective),
+        residual=float(solution.residual),
+        passes=solution.passes,
+        iterations=solution.steps,
+        seconds=solution.seconds,
+        step=float(solution.step),
+        momentum=None if solution.momentum is None else float(solution.momentum),
+        order=order,
+        messages=solution.messages,
+        compiled=solution.compiled,
+        point=tuple(solution.point.tolist()),
+        notes=tuple(_notes(solution, Stopping(plain, limits).objective(start))),
+    )
+
+
+def _require_fit_for_trace(out: Path, data: Data | None) -> None:
+    if out.suffix.lower() == ".npy":
+        raise InputError(f"{out}: a trace is written as CSV, with a header. Name it *.csv.")
+    if isinstance(data, str | os.PathLike) and out.is_file() and out.samefile(data):
+        raise InputError(f"{out}: is the data file, which would be lost. Name another file.")
+
+
+def _notes(solution: Solution, at_start: float) -> Iterator[str]:
+    if solution.stop is Stop.LIMIT and solution.objective > at_start:
+        yield (
+            f"The objective rose from {at_start:.6g}, so the run is not converging. Use a smaller "
+            "step."
+        )
+    elif solution.stop is not Stop.CONVERGED:
+        yield solution.stop.explanation

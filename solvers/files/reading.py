@@ -1,0 +1,137 @@
+"""Reading iterates from any program: CSV, whitespace-separated text or .npy."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from solvers.arithmetic import Array
+from solvers.errors import InputError
+from solvers.files.digits import NUMBER, last_place, printing_errors
+from solvers.files.header import Header
+from solvers.files.text import numbered_lines
+
+_BLOCK_ROWS = 256
+_LARGEST = 1e140  # Squares overflow not far beyond this.
+_NPY_MAGIC = b"\x93NUMPY"
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)")
+# Fortran's exponent, the typographic minus, and the brackets and quotes of printed lists.
+_SPELLING = str.maketrans("d−", "e-", "[]()\"'")
+
+
+@dataclass(frozen=True)
+class Iterates:
+    """Consecutive rows of a file. All three arrays have shape (n, d)."""
+
+    values: Array
+    likely_error: Array
+    """What printing took from each value, if its column has one format throughout."""
+    worst_error: Array
+    """The most that printing can have taken."""
+
+
+def read_header(path: Path) -> Header:
+    """Return what the file declares, which is nothing unless `trace_writer` wrote it."""
+    return Header() if _is_npy(path) else Header.read(path)
+
+
+def read_iterates(path: Path, dimension: int) -> Iterator[Iterates]:
+    """Yield the rows of a file in blocks."""
+    return (_npy_blocks if _is_npy(path) else _text_blocks)(path, dimension)
+
+
+def _is_npy(path: Path) -> bool:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a regular file. Save the iterates to one.")
+        with path.open("rb") as stream:
+            return stream.read(len(_NPY_MAGIC)) == _NPY_MAGIC
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+
+
+def _npy_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
+    try:
+        stored = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, OSError, EOFError, SyntaxError, TokenError) as error:
+        raise InputError(f"{path}: is damaged, or holds objects. Save a float array.") from error
+    if dimension == stored.ndim == 1:
+        stored = stored[:, np.newaxis]
+    if stored.dtype.kind != "f" or stored.shape[1:] != (dimension,):
+        raise InputError(
+            f"{path}: holds {stored.dtype} of shape {stored.shape}. It must hold floats of shape "
+            f"(steps + 1, {dimension})."
+        )
+    for top in range(0, len(stored), _BLOCK_ROWS):
+        rows = np.asarray(stored[top : top + _BLOCK_ROWS])
+        with np.errstate(over="ignore"):
+            values = rows.astype(float)
+        if not (usable := (abs(values) < _LARGEST).all(axis=1)).all():
+            raise _diverged(f"{path}, row {top + usable.argmin() + 1}")
+        spacing = np.spacing(abs(rows)).astype(float)
+        yield Iterates(values, spacing, spacing)
+
+
+def _text_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
+    rows = _text_rows(path, dimension)
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        values, places = map(np.array, zip(*block, strict=True))
+        yield Iterates(values, *printing_errors(values, places))
+
+
+def _text_rows(path: Path, dimension: int) -> Iterator[tuple[Array, Array]]:
+    """Yield each row's values and last places. Lines of words above the first row are skipped."""
+    has_begun = False
+    for number, line in numbered_lines(path):
+        fields, place = _fields(line), f"{path}, line {number}"
+        matches = [match for field in fields if (match := NUMBER.fullmatch(field))]
+        if not fields or not (has_begun or _is_data(fields)):
+            continue
+        if len(matches) < len(fields):
+            if any(map(_NOT_FINITE.fullmatch, fields)):
+                raise _diverged(place)
+            column = next(i for i, field in enumerate(fields) if not NUMBER.fullmatch(field))
+            raise InputError(f"{place}: entry {column + 1} is not a number. Write it like -1.5e-3.")
+        if len(fields) != dimension:
+            raise InputError(
+                f"{place}: has {len(fields)} numbers, but the problem has {dimension} features. "
+                "Write one iterate a row, with no other column, and give the data it was run on."
+            )
+        if not has_begun and _could_be_column_numbers(fields):
+            raise InputError(
+                f"{place}: could be column numbers or the start. Delete the line, or write the "
+                "start with decimal points."
+            )
+        values = np.array(fields, float)
+        if not (abs(values) < _LARGEST).all():
+            raise _diverged(place)
+        has_begun = True
+        yield values, np.array([last_place(match) for match in matches])
+
+
+def _fields(line: str) -> list[str]:
+    line = line.partition("#")[0].lower().translate(_SPELLING).strip().rstrip(",; \t")
+    if ";" in line or re.search(r"\d,\d\S*\t", line):  # Then a comma is a decimal comma.
+        return [field.strip() for field in re.split(r"[;\t]", line.replace(",", "."))]
+    return [field.strip() for field in line.split(",")] if "," in line else line.split()
+
+
+def _is_data(fields: list[str]) -> bool:
+    """Tell the first row, even a damaged one, from a title or the columns' names."""
+    numbers = sum(bool(NUMBER.fullmatch(field) or _NOT_FINITE.fullmatch(field)) for field in fields)
+    return 2 * numbers >= len(fields)
+
+
+def _could_be_column_numbers(fields: list[str]) -> bool:
+    counts = [str(column) for column in range(len(fields) + 1)]
+    return len(fields) > 1 and fields in (counts[:-1], counts[1:])
+
+
+def _diverged(place: str) -> InputError:
+    return InputError(
+        f"{place}: is NaN or above {_LARGEST:g}, so the run diverged. Cut the trace before it."
+    )
