@@ -10,26 +10,29 @@ from ratecheck import Verdict
 from ratecheck.checking import chain
 from ratecheck.checking.chain import check_chain
 from ratecheck.checking.setting import Setting
+from ratecheck.checking.sources import Solver
 from ratecheck.commands.arguments import load_problem
 from ratecheck.theorems.ciag import THEOREM_1
 from solvers import Dataset
 from solvers.arithmetic import FLOAT64
 from solvers.data.synthetic import separable_with_bias
 from solvers.methods.ciag import Ciag
+from solvers.methods.memory import Model
 from solvers.problems.linear import LinearModel
+from solvers.run import Run
 
 EMBEDDED = load_problem(None, loss="logistic", l2=1, batch=1)
 
 
 class NoHessian(Ciag):
     def model(self, index, centre):
-        return self.problem.component_gradient(index, centre), 0 * self.H
+        return Model(self.problem.component_gradient(index, centre))
 
 
 class FrozenHessians(Ciag):
     def model(self, index, centre):
         hessian = self.problem.component_hessian(index, 0 * centre)
-        return self.problem.component_gradient(index, centre) - hessian @ centre, hessian
+        return Model(self.problem.component_gradient(index, centre) - hessian @ centre, hessian)
 
 
 def hold(build, problem=EMBEDDED, steps=2400, start=None, factor=0.999):
@@ -38,22 +41,25 @@ def hold(build, problem=EMBEDDED, steps=2400, start=None, factor=0.999):
     step = factor * setting.step_limit(THEOREM_1.step_rule)
 
     def solver(problem, steps):
-        yield build(problem, setting.start, step).advance(np.arange(steps) % problem.components)
+        run = Run(build(problem, setting.start, step), compiled=False)
+        yield run.record(steps).iterates[1:]
 
-    report = check_chain(THEOREM_1, setting, step, solver, steps)
+    report = check_chain(THEOREM_1, setting, step, Solver(solver), steps)
     return report.verdict, {statement.id: statement for statement in report.statements}
 
 
 def right(problem, start, step):
-    return Ciag(problem, start, step, filled=True)
+    method = Ciag(problem, start, abs(step))
+    method.step *= np.sign(step)
+    return method
 
 
 @pytest.mark.parametrize(
     "build",
     [
-        lambda *arguments: NoHessian(*arguments, filled=True),
-        lambda *arguments: FrozenHessians(*arguments, filled=True),
-        lambda *arguments: Ciag(*arguments, filled=False),
+        NoHessian,
+        FrozenHessians,
+        lambda *arguments: Ciag(*arguments, memory="empty"),
         lambda problem, start, step: right(problem, start, 1.05 * step),
     ],
     ids=["no Hessian", "frozen Hessians", "undeclared empty memory", "step 5% long"],
@@ -74,7 +80,7 @@ def biased(bias, only_in_float64=False):
     def build(problem, start, step):
         method = right(problem, start, step)
         if problem.arithmetic is FLOAT64 or not only_in_float64:
-            method.b = method.b + bias
+            method.total += Model(0 * method.point + bias)
         return method
 
     return build
@@ -102,7 +108,7 @@ def test_ratios_match_a_direct_computation():
     setting = Setting.of(EMBEDDED)
     mu, L, L_H, K, V1 = setting.constants.values()
     step = 0.999 * setting.step_limit(THEOREM_1.step_rule)
-    points = [np.zeros(4), *right(EMBEDDED, np.zeros(4), step).advance(np.arange(100) % 12)]
+    points = right(EMBEDDED, np.zeros(4), step).record(np.arange(100) % 12).iterates
     V = [np.sum((point - setting.optimum.point) ** 2) for point in points]
     p, c = 1 - 2 * step * mu * L / (mu + L), step**2 * K**2 * L_H
 

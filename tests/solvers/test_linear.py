@@ -9,28 +9,7 @@ from solvers.arithmetic import Multiprecision
 from solvers.optimum import reference_optimum
 from solvers.problems.finite_sum import FiniteSum
 from solvers.problems.linear import LinearModel
-
-
-def random_data(density, rows=70, dimension=30):
-    generator = np.random.default_rng(1)
-    features = generator.normal(size=(rows, dimension))
-    features *= generator.random(features.shape) < density
-    stored = features if density == 1 else scipy.sparse.csr_array(features)
-    return Dataset(stored, generator.choice([-1, 1], rows))
-
-
-@pytest.mark.parametrize("density", [0.03, 0.5, 1])
-def test_derivatives_match_differences(density):
-    problem = LinearModel(random_data(density), l2=0.7)
-    point, h = np.linspace(-1, 1, 30), 1e-5
-    for function, derivative in [
-        (problem.value, problem.gradient),
-        (problem.gradient, problem.hessian),
-    ]:
-        differences = [
-            (function(point + e) - function(point - e)) / (2 * h) for e in h * np.eye(30)
-        ]
-        np.testing.assert_allclose(derivative(point), differences, atol=1e-7)
+from tests.solvers.cases import random_data
 
 
 @pytest.mark.parametrize("density", [0.03, 1])

@@ -1,0 +1,110 @@
+import math
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from solvers import LinearModel, LineSearch, Multiprecision, minimize
+from solvers.kernels import kernel, nim
+from solvers.methods import METHODS
+from solvers.penalties import L1, MCP, Box
+from solvers.run import Run
+from solvers.schedules import DelayTable, Uniform
+from tests.solvers.cases import PROBLEMS, random_data
+
+DIMENSION = 11
+START = np.linspace(-0.3, 0.3, DIMENSION)
+CASES = [
+    *[(name, {}) for name in ["ciag", "sucag", "iag", "sag", "saga", "piag-ii"]],
+    *[(name, {"memory": "empty"}) for name in ["ciag", "sucag", "saga", "piag-ii"]],
+    ("a-ciag", {"momentum": 0.7}),
+    ("a-ciag", {"momentum": 0.7, "centres": True}),
+    ("nim", {"step": 1, "memory": "empty"}),
+    ("nim", {"step": 0.3, "centres": True}),
+    ("nim-sm", {"step": 0.5}),
+    ("svrg", {"epoch": 7}),
+    ("svrg", {"epoch": 1, "penalty": L1(0.5)}),
+    *[("piag", {"penalty": g}) for g in [L1(1), Box(-0.3, 0.3), L1(1, -0.3, 0.3), MCP(1, 0.2)]],
+    ("piag", {"penalty": MCP(10, 0.001)}),
+]
+
+
+@pytest.mark.parametrize(("name", "options"), CASES, ids=str)
+@pytest.mark.parametrize(
+    ("density", "loss", "batch"),
+    [(0.6, "logistic", 3), (1, "logistic", 1), (0.1, "squared", 1), (1, "squared-logistic", 4)],
+)
+def test_a_kernel_takes_the_plain_method_s_steps(monkeypatch, name, options, density, loss, batch):
+    monkeypatch.setattr(kernel, "MIN_REBUILD_STEPS", 1)
+    monkeypatch.setattr(kernel, "REBUILD_PASSES", 4)
+    monkeypatch.setattr(nim, "_MIN_REBUILD_STEPS", 1)
+    problem = LinearModel(random_data(density, 10, DIMENSION), loss=loss, l2=2, batch=batch)
+    options = {"step": 0.01} | options
+    if options.get("centres"):
+        options["centres"] = np.random.default_rng(0).normal(size=(problem.components, DIMENSION))
+    if name.startswith("nim") and not problem.convex:
+        assert not minimize(problem, "nim", steps=1).compiled
+        return
+    fast, plain = (
+        Run(METHODS[name](problem, START, **options), Uniform(), compiled=compiled)
+        for compiled in (True, False)
+    )
+    assert isinstance(fast.state, kernel.Kernel)
+    for run in fast, plain:
+        run.advance(5)
+    for steps in 1, 60:
+        found, expected = fast.record(steps), plain.record(steps)
+        for field in fields(found):
+            pair = getattr(found, field.name), getattr(expected, field.name)
+            np.testing.assert_allclose(*pair, rtol=0, atol=1e-12, strict=True, err_msg=field.name)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "options"),
+    [
+        (PROBLEMS["quadratic"], "ciag", {}),
+        (PROBLEMS["logistic"].using(Multiprecision(20)), "ciag", {}),
+        (PROBLEMS["logistic"], "ciag", {"order": DelayTable(1)}),
+        (PROBLEMS["logistic"], "piag", {"noise": 0.1}),
+        (PROBLEMS["logistic"], "piag", {"line_search": LineSearch(1, 1)}),
+        (PROBLEMS["logistic"], "nim-cg", {}),
+    ],
+)
+def test_what_no_kernel_covers_runs_plain(problem, method, options):
+    assert not minimize(problem, method, steps=2, **options).compiled
+
+
+def test_a_subclass_runs_as_written():
+    class Stuck(METHODS["ciag"]):
+        def aggregate(self, point):
+            return 0 * point
+
+    assert not Run(Stuck(PROBLEMS["logistic"])).record(5).iterates.any()
+
+
+@pytest.mark.parametrize("name", ["a-ciag", "nim", "svrg"])
+def test_the_blocks_leave_no_mark_on_the_iterates(name):
+    whole, pieces = (Run(METHODS[name](PROBLEMS["batched"], step=0.01)) for _ in range(2))
+    whole.advance(100)
+    for _ in range(20):
+        pieces.record(5)
+    assert np.array_equal(whole.state.point, pieces.state.point)
+
+
+def test_an_index_out_of_range_never_reaches_compiled_code():
+    with pytest.raises(IndexError):
+        Run(METHODS["saga"](PROBLEMS["logistic"])).state.advance(np.array([6]))
+
+
+@pytest.mark.parametrize(("compiled", "steps"), [(True, 200_000), (False, 1500)])
+@pytest.mark.parametrize("name", ["ciag", "sucag", "saga", "nim", "nim-sm"])
+def test_running_sums_forget_the_rounding_of_a_far_start(name, compiled, steps):
+    """Terms of size 10¹² leave errors of 10⁻⁴ in a sum that is only ever updated."""
+    problem = PROBLEMS["least squares"]
+    X, y = problem.data.features, problem.data.labels
+    expected = np.linalg.solve(2 * X.T @ X + 3 * np.eye(3), 2 * X.T @ y)
+    options = {"step": 0.02, "centres": np.full((6, 3), math.pi * 1e12)}
+    if name.startswith("nim"):
+        options["step"] = 1
+    found = minimize(problem, name, tol=None, steps=steps, compiled=compiled, **options).point
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
