@@ -12,6 +12,7 @@ from ratecheck.errors import InputError
 from solvers.arithmetic import Array
 from solvers.files.reading import Iterates, read_iterates
 from solvers.problems.finite_sum import FiniteSum
+from solvers.problems.linear import LinearModel
 
 NEAR_THE_FLOOR = 1000
 """A violation that this many times the rounding allowance would explain has to be confirmed."""
@@ -61,15 +62,18 @@ class TraceFile(Source):
     is_repeatable = False
     why_unconfirmed = "a trace cannot be run again at high precision"
 
-    def __init__(self, path: Path, dimension: int, *, max_steps: int, sweep: int) -> None:
-        self.path, self.dimension, self.sweep = path, dimension, sweep
+    def __init__(self, path: Path, problem: LinearModel, *, max_steps: int, sweep: int) -> None:
+        self.path, self.dimension, self.sweep = path, problem.dimension, sweep
+        # A feature that no row has stays at exactly 0 if it starts there, however it is printed.
+        is_idle = abs(problem.data.features).sum(axis=0) == 0
         likely, worst, sizes = [np.empty(0)], [np.empty(0)], [np.empty(0)]
         self._may_be_single = self._is_single = True
         for block in self._blocks(max_steps):
             if len(sizes) == 1:
                 self.start: Array = block.values[0]
-            likely.append(_lengths(block.likely_error))
-            worst.append(_lengths(block.worst_error))
+            is_idle &= ~block.values.any(axis=0)
+            likely.append(_lengths(np.where(is_idle, 0, block.likely_error)))
+            worst.append(_lengths(np.where(is_idle, 0, block.worst_error)))
             sizes.append(_lengths(block.values))
             with np.errstate(over="ignore"):
                 gap = abs(block.values - block.values.astype(np.float32))

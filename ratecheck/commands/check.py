@@ -28,6 +28,7 @@ from solvers.delays import delay_bound
 from solvers.errors import require_choice, require_count, require_positive
 from solvers.files.header import Header
 from solvers.files.reading import read_header
+from solvers.limits import require_room_for_hessian
 from solvers.methods.ciag import Ciag
 from solvers.problems.finite_sum import FiniteSum
 from solvers.problems.linear import LinearModel
@@ -105,6 +106,7 @@ def check(
         declared, overrides = _declaration(options, header)
         require_count("seed", seed, least=0)
         problem = load_problem(data, loss=declared.loss, l2=declared.l2, batch=declared.batch)
+        require_room_for_hessian(problem.dimension)
         filled, file = declared.memory == "full", None
         if trace is None:
             if passes is None:
@@ -118,7 +120,7 @@ def check(
             delay = _declared_delay(header, order, values, problem, seed)
             file = TraceFile(
                 Path(trace),
-                problem.dimension,
+                problem,
                 max_steps=_MAX_STEPS if passes is None else _steps_in(passes, problem),
                 sweep=min(delay + 1, problem.components),
             )

@@ -23,7 +23,8 @@ def printing_errors(values: Array, places: Array) -> tuple[Array, Array]:
     rounding. But `0.5` among ten-digit numbers has likely had its trailing zeros dropped. So the
     likely error is that of the format, fixed or floating, which explains the value's column.
 
-    A zero has no digits to go by, so it is taken to be as fine as its row and column allow.
+    A bare zero has no digits to go by, so it is taken to be as fine as the other values in both its
+    row and its column. In a column of zeros, only the likely error goes by the row alone.
     """
     is_zero = values == 0
     shown = np.where(is_zero, np.inf, places)
@@ -35,5 +36,6 @@ def printing_errors(values: Array, places: Array) -> tuple[Array, Array]:
     finest = shown.min() if not is_zero.all() else np.inf
     around = np.maximum(*(np.where(by < np.inf, by, finest) for by in (by_column, by_row)))
     zero = np.minimum(places, around)
+    worst = np.where(is_zero & (by_column < np.inf), zero, places)
     with np.errstate(over="ignore", under="ignore"):
-        return 10.0 ** np.where(is_zero, zero, likely), 10.0 ** np.where(is_zero, zero, places)
+        return 10.0 ** np.where(is_zero, zero, likely), 10.0**worst

@@ -43,7 +43,8 @@ class Sucag(Unbiased):
     default_order = Uniform()
 
     def default_step(self) -> float:
-        return reciprocal(2 * sampled_smoothness(self.problem))
+        # Far from the optimum, m times the error of a stale model can make longer steps diverge.
+        return reciprocal(10 * sampled_smoothness(self.problem))
 
     def update(self, draw: Draw) -> Step:
         delay = self.delay()

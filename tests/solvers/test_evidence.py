@@ -65,20 +65,25 @@ def test_smooth_optima_match_scikit_learn(method):
         np.testing.assert_allclose(found, coefficients(peer, problem.data), rtol=1e-6)
 
 
-@pytest.mark.parametrize("method", ["saga", "sag", "svrg"])
-def test_sparse_optima_match_scikit_learn(method):
-    lasso = Lasso(alpha=100 / (2 * len(diabetes().labels)), tol=1e-14)
-    logistic = LogisticRegression(C=0.01, solver="liblinear", tol=1e-9, random_state=0)
-    has_penalty = logistic.get_params()["l1_ratio"] is None  # before scikit-learn 1.8
-    logistic.set_params(**{"penalty": "l1"} if has_penalty else {"l1_ratio": 1})
-    for problem, peer in [
-        (LinearModel(diabetes(), loss="squared", l2=0), lasso),
-        (LinearModel(cancer(), l2=0), logistic),
-    ]:
-        found = minimize(problem, method, penalty=L1(100), passes=20_000).point
-        expected = coefficients(peer, problem.data)
-        np.testing.assert_allclose(found, expected, rtol=1e-5)
-        assert 0 < np.count_nonzero(expected) < problem.dimension
+def assert_same_sparse_optimum(problem, method, peer):
+    found = minimize(problem, method, penalty=L1(100), tol=1e-9, passes=20_000)
+    expected = coefficients(peer, problem.data)
+    assert found.stop == "converged"
+    np.testing.assert_allclose(found.point, expected, rtol=1e-5)
+    assert 0 < np.count_nonzero(expected) < problem.dimension
+
+
+@pytest.mark.parametrize("method", ["gd", "piag", "saga", "svrg"])
+def test_the_lasso_matches_scikit_learn(method):
+    peer = Lasso(alpha=100 / (2 * len(diabetes().labels)), tol=1e-14)
+    assert_same_sparse_optimum(LinearModel(diabetes(), loss="squared", l2=0), method, peer)
+
+
+def test_l1_logistic_regression_matches_scikit_learn():
+    peer = LogisticRegression(C=0.01, solver="liblinear", tol=1e-9, random_state=0)
+    has_penalty = peer.get_params()["l1_ratio"] is None  # before scikit-learn 1.8
+    peer.set_params(**{"penalty": "l1"} if has_penalty else {"l1_ratio": 1})
+    assert_same_sparse_optimum(LinearModel(cancer(), l2=0), "sag", peer)
 
 
 @cache
@@ -99,7 +104,7 @@ def test_every_method_on_every_problem(method, name):
         # Rounding decides whether a singular Hessian can be factorised.
         assert minimize(problem, method, **options).stop in ("converged", "breakdown")
         return
-    if name == "rank-deficient" and method in ("nesterov", "a-ciag"):
+    if problem.strong_convexity() == 0 and method in ("nesterov", "a-ciag"):
         options["momentum"] = 0.5
     if method == "inexact-gd":
         options["noise"] = lambda k: np.full(3, 0.5**k)

@@ -96,15 +96,13 @@ def test_an_index_out_of_range_never_reaches_compiled_code():
         Run(METHODS["saga"](PROBLEMS["logistic"])).state.advance(np.array([6]))
 
 
-@pytest.mark.parametrize(("compiled", "steps"), [(True, 200_000), (False, 1500)])
+@pytest.mark.parametrize(("compiled", "steps"), [(True, 20_000), (False, 2500)])
 @pytest.mark.parametrize("name", ["ciag", "sucag", "saga", "nim", "nim-sm"])
 def test_running_sums_forget_the_rounding_of_a_far_start(name, compiled, steps):
     """Terms of size 10¹² leave errors of 10⁻⁴ in a sum that is only ever updated."""
     problem = PROBLEMS["least squares"]
     X, y = problem.data.features, problem.data.labels
     expected = np.linalg.solve(2 * X.T @ X + 3 * np.eye(3), 2 * X.T @ y)
-    options = {"step": 0.02, "centres": np.full((6, 3), math.pi * 1e12)}
-    if name.startswith("nim"):
-        options["step"] = 1
+    options = {"centres": np.full((6, 3), math.pi * 1e12)}
     found = minimize(problem, name, tol=None, steps=steps, compiled=compiled, **options).point
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)

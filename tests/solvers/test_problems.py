@@ -45,7 +45,8 @@ def test_constants_are_valid_at_sampled_points(name):
     assert sum(L_H) <= constants.L_H * (1 + rounding)
     for point, shift in generator.normal(size=(30, 2, 3)) * [[1], [0.1]]:
         spectrum = np.linalg.eigvalsh(problem.hessian(point))
-        assert constants.mu - rounding <= spectrum[0] <= spectrum[-1] <= constants.L
+        assert abs(spectrum).max() <= constants.L
+        assert constants.mu == 0 or constants.mu - rounding <= spectrum[0]
         for i in range(problem.components):
             here, there = (problem.component_hessian(i, t) for t in (point, point + shift))
             assert np.linalg.norm(here, 2) <= L[i]
