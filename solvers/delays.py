@@ -29,7 +29,7 @@ def oldest_stamps(stamps: Array, order: Array, k: int) -> Array:
 
 def restamp(stamps: Array, order: Array, k: int) -> None:
     """Update `stamps` for the visits in `order` from step `k` on."""
-    np.maximum.at(stamps, order, np.arange(k, k + len(order)))
+    stamps[order] = np.arange(k, k + len(order))  # Of repeated indices, the last is assigned.
 
 
 def delay_bound(order: Schedule, components: int, seed: int, steps: int) -> int:

@@ -77,8 +77,9 @@ class TraceFile(Source):
             sizes.append(_lengths(block.values))
             with np.errstate(over="ignore"):
                 gap = abs(block.values - block.values.astype(np.float32))
+            gap -= np.spacing(abs(block.values))  # Reading a decimal rounds it once more.
             self._may_be_single &= bool((gap <= block.worst_error).all())
-            self._is_single &= not gap.any()
+            self._is_single &= bool((gap <= 0).all())
         self._likely, self._worst, size = map(np.concatenate, (likely, worst, sizes))
         self.steps = len(size) - 1
         if self.steps < 1:

@@ -85,11 +85,11 @@ def _text_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
 
 def _text_rows(path: Path, dimension: int) -> Iterator[tuple[Array, Array]]:
     """Yield each row's values and last places. Lines of words above the first row are skipped."""
-    has_begun = False
+    above: list[str] = []
     for number, line in numbered_lines(path):
         fields, place = _fields(line), f"{path}, line {number}"
         matches = [match for field in fields if (match := NUMBER.fullmatch(field))]
-        if not fields or not (has_begun or _is_data(fields)):
+        if not fields or not (above or _is_data(fields)):
             continue
         if len(matches) < len(fields):
             if any(map(_NOT_FINITE.fullmatch, fields)):
@@ -101,15 +101,17 @@ def _text_rows(path: Path, dimension: int) -> Iterator[tuple[Array, Array]]:
                 f"{place}: has {len(fields)} numbers, but the problem has {dimension} features. "
                 "Write one iterate a row, with no other column, and give the data it was run on."
             )
-        if not has_begun and _could_be_column_numbers(fields):
+        if not above and _could_be_column_numbers(fields):
             raise InputError(
                 f"{place}: could be column numbers or the start. Delete the line, or write the "
                 "start with decimal points."
             )
+        if above and not line[-1].isspace() and _may_have_lost_exponent(fields[-1], above[-1]):
+            raise InputError(f"{place}: looks cut off. Delete it, or end it with a line break.")
         values = np.array(fields, float)
         if not (abs(values) < _LARGEST).all():
             raise _diverged(place)
-        has_begun = True
+        above = fields
         yield values, np.array([last_place(match) for match in matches])
 
 
@@ -129,6 +131,11 @@ def _is_data(fields: list[str]) -> bool:
 def _could_be_column_numbers(fields: list[str]) -> bool:
     counts = [str(column) for column in range(len(fields) + 1)]
     return len(fields) > 1 and fields in (counts[:-1], counts[1:])
+
+
+def _may_have_lost_exponent(number: str, above: str) -> bool:
+    """Lost digits only make a number coarser, but a lost exponent makes it another number."""
+    return len(number.partition("e")[2]) < len(above.partition("e")[2])
 
 
 def _diverged(place: str) -> InputError:

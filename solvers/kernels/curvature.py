@@ -51,6 +51,7 @@ class CurvatureKernel(SecondOrderKernel):
         super().__init__(method)
         self.momentum = float(method.momentum) if isinstance(method, Accelerated) else 0.0
         self.reads_before_refresh = isinstance(method, Unbiased)
+        self.changes = np.zeros((self.problem.batch, 2))
         self.vectors = aligned_zeros(4 * len(self.b)).reshape(4, -1)
         self.vectors[[0, 3], : self.problem.dimension] = method.point
 
@@ -60,20 +61,20 @@ class CurvatureKernel(SecondOrderKernel):
     def run(self, order: Array, log: Array) -> None:
         # The refreshed sum holds the drawn component's correction once, and SUCAG wants it m times.
         boost = float(self.problem.components - 1) if self.reads_before_refresh else 0.0
-        memory = (self.table, self.b, self.triangle, self.starts)
+        memory = (self.table, self.changes, self.b, self.triangle, self.starts)
         _steps(self.rows, memory, self.vectors, (self.step, self.momentum, boost), order, log)
 
 
 @compiled
 def _steps(
     rows: Rows,
-    memory: tuple[Array, Array, Array, Array],
+    memory: tuple[Array, Array, Array, Array, Array],
     vectors: Array,
     weights: tuple[float, float, float],
     order: Array,
     log: Array,
 ) -> None:
-    table, b, triangle, starts = memory
+    table, changes, b, triangle, starts = memory
     step, momentum, boost = weights
     point, query, estimate, previous = vectors[0], vectors[1], vectors[2], vectors[3]
     for k in range(len(order)):
@@ -81,14 +82,19 @@ def _steps(
             query[j] = point[j] + momentum * (point[j] - previous[j])
             estimate[j] = rows.l2 * query[j]
         first, stop = span(rows, order[k])
+        # In a loop of their own, the rows' exponentials overlap in the processor.
         for row in range(first, stop):
-            z = predict(rows, row, query)
-            offset, curvature = relinearise(rows, row, z, table)
+            change = relinearise(rows, row, predict(rows, row, query), table)
+            changes[row - first, 0], changes[row - first, 1] = change
+        for row in range(first, stop):
+            offset, curvature = changes[row - first, 0], changes[row - first, 1]
             add_row(rows, row, offset, b)
             if curvature != 0:
                 add_outer(rows, row, curvature, triangle, starts)
             if boost != 0:
-                add_row(rows, row, boost * (offset + curvature * z), estimate)
+                add_row(
+                    rows, row, boost * (offset + curvature * predict(rows, row, query)), estimate
+                )
         add_product(triangle, query, estimate)
         for j in range(len(point)):
             estimate[j] += b[j]

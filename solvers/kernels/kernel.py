@@ -101,8 +101,9 @@ class Kernel(ABC):
 
     def _pieces(self, order: Array) -> Iterator[Array]:
         order = np.ascontiguousarray(order, np.int64)
-        if len(order) and not 0 <= order.min() <= order.max() < self.problem.components:
-            raise IndexError("a component's index is out of range")  # Compiled code never looks.
+        # Compiled code never checks an index. Read as unsigned, a negative one is huge.
+        if order.view(np.uint64).max(initial=0) >= self.problem.components:
+            raise IndexError("a component's index is out of range")
         while len(order):
             length = min(self.steps_to_pause(), self.block_steps)
             yield order[:length]

@@ -13,7 +13,8 @@ from numba.extending import intrinsic, models, register_model
 WIDTH = 4
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_LANE = [ir.Constant(ir.IntType(32), lane) for lane in range(WIDTH)]
+_INDEX = ir.IntType(32)
+_INDICES = ir.VectorType(_INDEX, WIDTH)
 
 
 class _Lanes(types.Type):
@@ -54,10 +55,8 @@ def broadcast(typing: Any, value: Any) -> Any:
     """Return four copies of a number."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in _LANE:
-            vector = builder.insert_element(vector, arguments[0], lane)
-        return vector
+        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], _INDEX(0))
+        return builder.shuffle_vector(first, first, _INDICES([0] * WIDTH))
 
     return _lanes(types.float64), generate
 
@@ -74,11 +73,15 @@ def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def total(typing: Any, value: Any) -> Any:
-    """Return the sum of the four."""
+def totals(typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Return the sum of the lanes of each of the four arguments."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b, c, d = (builder.extract_element(arguments[0], lane) for lane in _LANE)
-        return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
+        def fold(pair: Any, left: list[int], right: list[int]) -> Any:
+            halves = (builder.shuffle_vector(*pair, _INDICES(lanes)) for lanes in (left, right))
+            return builder.fadd(*halves)
 
-    return types.float64(_lanes), generate
+        pairs = [fold(pair, [0, 4, 2, 6], [1, 5, 3, 7]) for pair in (arguments[:2], arguments[2:])]
+        return fold(pairs, [0, 1, 4, 5], [2, 3, 6, 7])
+
+    return _lanes(_lanes, _lanes, _lanes, _lanes), generate

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arithmetic import Array
 from solvers.kernels.compiling import compiled, inlined
-from solvers.kernels.lanes import WIDTH, broadcast, load, multiply_add, store, total
+from solvers.kernels.lanes import WIDTH, broadcast, load, multiply_add, store, totals
 from solvers.kernels.rows import Rows
 
 _CACHE_LINE = 64
@@ -42,8 +42,8 @@ def unpacked(triangle: Array, starts: Array, dimension: int) -> Array:
 def add_product(triangle: Array, x: Array, y: Array) -> None:
     """Add Hx to y. Each entry of T is read once, and serves both T and Tᵀ."""
     first = 0
-    for top in range(0, len(x), WIDTH):
-        length = top + WIDTH
+    for panel in range(len(x) // WIDTH):
+        top, length = WIDTH * panel, WIDTH * (panel + 1)
         x0, x1 = broadcast(x[top]), broadcast(x[top + 1])
         x2, x3 = broadcast(x[top + 2]), broadcast(x[top + 3])
         y0 = y1 = y2 = y3 = broadcast(0.0)
@@ -55,10 +55,7 @@ def add_product(triangle: Array, x: Array, y: Array) -> None:
             y2, y3 = multiply_add(t2, across, y2), multiply_add(t3, across, y3)
             down = multiply_add(t1, x1, multiply_add(t0, x0, load(y, column)))
             store(y, column, multiply_add(t3, x3, multiply_add(t2, x2, down)))
-        y[top] += total(y0)
-        y[top + 1] += total(y1)
-        y[top + 2] += total(y2)
-        y[top + 3] += total(y3)
+        store(y, top, multiply_add(broadcast(1.0), totals(y0, y1, y2, y3), load(y, top)))
         first += WIDTH * length
 
 

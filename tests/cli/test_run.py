@@ -35,10 +35,19 @@ def test_help_lists_every_method():
     [
         *(
             f"ciag --step 0.02 --order {order}"
-            for order in (
-                "cyclic reshuffled uniform star walk-ring walk-star walk-erdos-renyi:0.5 "
-                "random-delays:20 worst-delays:20 growing-delays:0.3 list:0,1,2,3,4,5,6,7,8,9,10,11"
-            ).split()
+            for order in [
+                "cyclic",
+                "reshuffled",
+                "uniform",
+                "star",
+                "walk-ring",
+                "walk-star",
+                "walk-erdos-renyi:0.5",
+                "random-delays:20",
+                "worst-delays:20",
+                "growing-delays:0.3",
+                "list:0,1,2,3,4,5,6,7,8,9,10,11",
+            ]
         ),
         "saga --penalty l1:0.5,-1,1",
         "saga --penalty box:-0.1,0.1 --loss squared",

@@ -137,6 +137,7 @@ PRINTERS = {
 
 
 @settings(max_examples=25)
+@example(printer="truncated", digits=17, dtype=np.float32, step=0.1, spread=0, seed=1)
 @example(printer="by column", digits=1, dtype=float, step=1e-7, spread=0, seed=1)
 @given(
     printer=st.sampled_from(sorted(PRINTERS)),
@@ -188,6 +189,7 @@ TITLE = "# ratecheck trace format 1\n"
         ("0,0,0,0\n1,,3,4\n", "line 2: entry 2"),
         ("0 0 0 0\n1 nan 3 4\n", "line 2: is NaN"),
         ("0 0 0 0\n1 1e999 3 4\n", "line 2: is NaN or above"),
+        ("0 0 0 1.5e-03\n1 2 3 1.4e-0", "line 2: looks cut off"),
         ("0,1,2,3\n0,0,0,0\n1,1,1,1\n", "line 1: could be column numbers"),
         ("# ratecheck trace format 2\n", "format '2' is unknown"),
         (TITLE + "# step: fast\n", "line 2: step cannot be"),

@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from solvers import LinearModel, LineSearch, Multiprecision, Quadratic, minimize, synthetic
+from solvers import (
+    Component,
+    CustomSum,
+    LinearModel,
+    LineSearch,
+    Multiprecision,
+    Quadratic,
+    minimize,
+    synthetic,
+)
 from solvers.methods import METHODS
 from solvers.penalties import L1
 from solvers.schedules import DelayTable, Explicit
@@ -87,6 +96,16 @@ def test_nim_from_any_centres(method, options):
         u_less_g = sum(hessian(j, v) @ v - gradient(j, v) for j, v in enumerate(centres))
         x = centres[i] = 0.7 * np.linalg.solve(H, u_less_g) + 0.3 * x
         assert_close(trace.iterates[k + 1], x)
+
+
+def test_nim_refreshes_the_first_centre_first():
+    """In exact arithmetic x₂ = −1/20, for f″(t) = 2(1 − |t|)₊, with n = 2 and μ = 1."""
+    hat = Component(
+        lambda t: t**2 - abs(t) ** 3 / 3, lambda t: 2 * t - t * abs(t), lambda t: 2 - 2 * abs(t)
+    )
+    options = {"start": [0], "step": 1, "steps": 2, "order": None, "centres": [[-0.5], [0.5]]}
+    trace = traced("nim", CustomSum([hat, hat], 1, l2=2), **options)
+    assert_close(trace.iterates.ravel(), [0, 0, -1 / 20])
 
 
 def test_scheme_II():

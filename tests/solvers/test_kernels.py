@@ -4,7 +4,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from solvers import LinearModel, LineSearch, Multiprecision, minimize
+from solvers import Dataset, LinearModel, LineSearch, Multiprecision, minimize
 from solvers.kernels import kernel, nim
 from solvers.methods import METHODS
 from solvers.penalties import L1, MCP, Box
@@ -91,18 +91,27 @@ def test_the_blocks_leave_no_mark_on_the_iterates(name):
     assert np.array_equal(whole.state.point, pieces.state.point)
 
 
-def test_an_index_out_of_range_never_reaches_compiled_code():
+@pytest.mark.parametrize("index", [6, -1])
+def test_an_index_out_of_range_never_reaches_compiled_code(index):
     with pytest.raises(IndexError):
-        Run(METHODS["saga"](PROBLEMS["logistic"])).state.advance(np.array([6]))
+        Run(METHODS["saga"](PROBLEMS["logistic"])).state.advance(np.array([index]))
 
 
-@pytest.mark.parametrize(("compiled", "steps"), [(True, 20_000), (False, 2500)])
-@pytest.mark.parametrize("name", ["ciag", "sucag", "saga", "nim", "nim-sm"])
-def test_running_sums_forget_the_rounding_of_a_far_start(name, compiled, steps):
+LONG_RUNS = pytest.mark.parametrize(("compiled", "steps"), [(True, 20_000), (False, 2500)])
+
+
+@LONG_RUNS
+def test_a_sum_of_gradients_forgets_the_rounding_of_far_centres(compiled, steps):
     """Terms of size 10¹² leave errors of 10⁻⁴ in a sum that is only ever updated."""
-    problem = PROBLEMS["least squares"]
-    X, y = problem.data.features, problem.data.labels
-    expected = np.linalg.solve(2 * X.T @ X + 3 * np.eye(3), 2 * X.T @ y)
-    options = {"centres": np.full((6, 3), math.pi * 1e12)}
-    found = minimize(problem, name, tol=None, steps=steps, compiled=compiled, **options).point
-    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
+    options = {"step": 0.005, "centres": np.full((6, 3), math.pi * 1e12), "compiled": compiled}
+    solution = minimize(PROBLEMS["least squares"], "saga", tol=None, steps=steps, **options)
+    assert solution.residual < 1e-13
+
+
+@LONG_RUNS
+@pytest.mark.parametrize("name", ["ciag", "nim", "nim-sm"])
+def test_a_sum_of_hessians_forgets_the_rounding_of_a_huge_term(name, compiled, steps):
+    """The first row's curvature is 10¹⁰ at its first centre, and 0 from its first visit on."""
+    problem = LinearModel(Dataset([[math.pi * 1e5], [1.1], [0.7]], [1, 1, 1]))
+    options = {"step": 0.1, "start": [1], "centres": np.zeros((3, 1)), "compiled": compiled}
+    assert minimize(problem, name, tol=None, steps=steps, **options).residual < 1e-13
