@@ -69,16 +69,15 @@ class TraceFile(Source):
         likely, worst, sizes = [np.empty(0)], [np.empty(0)], [np.empty(0)]
         self._may_be_single = self._is_single = True
         for block in self._blocks(max_steps):
-            if len(sizes) == 1:
+            if is_first := len(sizes) == 1:
                 self.start: Array = block.values[0]
             is_idle &= ~block.values.any(axis=0)
             likely.append(_lengths(np.where(is_idle, 0, block.likely_error)))
             worst.append(_lengths(np.where(is_idle, 0, block.worst_error)))
             sizes.append(_lengths(block.values))
-            with np.errstate(over="ignore"):
-                gap = abs(block.values - block.values.astype(np.float32))
-            gap -= np.spacing(abs(block.values))  # Reading a decimal rounds it once more.
-            self._may_be_single &= bool((gap <= block.worst_error).all())
+            # The start may have been printed before the solver converted it.
+            gap = _distance_to_float32(block.values[is_first:])
+            self._may_be_single &= bool((gap <= block.worst_error[is_first:]).all())
             self._is_single &= bool((gap <= 0).all())
         self._likely, self._worst, size = map(np.concatenate, (likely, worst, sizes))
         self.steps = len(size) - 1
@@ -118,3 +117,10 @@ def _lengths(vectors: Array) -> Array:
     """Return Euclidean norms without squaring, which could underflow."""
     lengths: Array = np.hypot.reduce(abs(vectors), axis=1)
     return lengths
+
+
+def _distance_to_float32(values: Array) -> Array:
+    """Return how far each value is from a float32, less the rounding of reading it."""
+    with np.errstate(over="ignore"):
+        distance: Array = abs(values - values.astype(np.float32)) - np.spacing(abs(values))
+    return distance

@@ -41,8 +41,14 @@ def speed_up(problem, name):
 
 def main():
     print("a kernel's steps per second over its plain version's, 2000 × 100")
-    for storage, data in [("sparse", sparse_rows(2000)), ("dense", synthetic.separable(2000, 100))]:
-        ratios = (f"{name} {speed_up(LinearModel(data), name):.0f}" for name in KERNELS)
+    dense = synthetic.separable(2000, 100)
+    for storage, problem in [
+        ("sparse", LinearModel(sparse_rows(2000))),
+        ("dense", LinearModel(dense)),
+        ("dense, batch 5", LinearModel(dense, batch=5)),
+        ("dense, batch 100", LinearModel(dense, batch=100)),
+    ]:
+        ratios = (f"{name} {speed_up(problem, name):.3g}" for name in KERNELS)
         print(f"  {storage}: {', '.join(ratios)}")
     print("microseconds per row of a whole run of 3 passes, at 10⁴, 10⁵ and 10⁶ sparse rows")
     problems = {rows: LinearModel(sparse_rows(rows)) for rows in (10**4, 10**5, 10**6)}

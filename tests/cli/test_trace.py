@@ -103,6 +103,12 @@ def test_a_float32_solver_is_judged_as_one(judge, style):
     assert judge(iterates(np.float32, stretch=1.05), style).verdict == "refuted"
 
 
+def test_a_float32_solver_may_print_its_start_in_float64(judge):
+    start = np.full(4, 0.1)
+    rows = foreign_ciag(EMBEDDED, 1e-3, 50, start, np.float32)
+    assert judge(np.vstack([start, rows[1:]]), step=1e-3).verdict == "holds"
+
+
 def test_too_few_digits_are_undecided_and_the_report_asks_for_more(judge):
     result = judge(iterates(), "%.1f")
     assert result.verdict == "undecided"
