@@ -21,6 +21,9 @@ from solvers.problems.linear import LinearModel
 if TYPE_CHECKING:
     from solvers.kernels.kernel import Kernel
 
+# Beyond this many rows, one factorisation a step is faster than an update for each row.
+_MAX_NIM_BATCH = 200
+
 # Exact types: a subclass may take other steps, and so runs as it is written.
 _KERNELS: dict[type[Method], tuple[str, str]] = {
     **dict.fromkeys([Ciag, AcceleratedCiag, Sucag], ("curvature", "CurvatureKernel")),
@@ -40,6 +43,8 @@ def kernel_for(method: Method) -> "Callable[[Method], Kernel] | None":
         return None
     if isinstance(method, Nim) and not (problem.convex and problem.l2 > 0):
         return None  # Between two rows of a batch, the Hessian could be singular.
+    if isinstance(method, Nim) and problem.batch > _MAX_NIM_BATCH:
+        return None
     if isinstance(method, Proximal):
         is_known = type(method.penalty) in (type(None), L1, Box, MCP)
         if not is_known or method.noise is not None or method.line_search is not None:

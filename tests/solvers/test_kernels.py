@@ -68,6 +68,7 @@ def test_a_kernel_takes_the_plain_method_s_steps(monkeypatch, name, options, den
         (PROBLEMS["logistic"], "piag", {"noise": 0.1}),
         (PROBLEMS["logistic"], "piag", {"line_search": LineSearch(1, 1)}),
         (PROBLEMS["logistic"], "nim-cg", {}),
+        (LinearModel(random_data(1, 300, 3), batch=300), "nim", {}),
     ],
 )
 def test_what_no_kernel_covers_runs_plain(problem, method, options):
