@@ -4,11 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ratecheck.errors import InputError
-from ratecheck.results import CheckResult, ProofResult, SimulationResult, StepsResult, Verdict
+from ratecheck.results import (
+    CheckResult,
+    ProofResult,
+    RunResult,
+    SimulationResult,
+    StepsResult,
+    Verdict,
+)
 
 if TYPE_CHECKING:
     from ratecheck.commands.check import check
     from ratecheck.commands.prove import prove
+    from ratecheck.commands.run import run
     from ratecheck.commands.simulate import simulate
     from ratecheck.commands.steps import steps
 
@@ -16,11 +24,13 @@ __all__ = [
     "CheckResult",
     "InputError",
     "ProofResult",
+    "RunResult",
     "SimulationResult",
     "StepsResult",
     "Verdict",
     "check",
     "prove",
+    "run",
     "simulate",
     "steps",
 ]
