@@ -241,3 +241,37 @@ class UnrolledResult(Result):
     """The first terms of an envelope, each with its formula."""
 
     terms: tuple[tuple[Formula, Formula], ...]
+
+
+@dataclass(frozen=True)
+class NumericLimit:
+    """A supremum. `step` is None while a parameter has no value, and infinite if nothing binds."""
+
+    step: Real | None = None
+    binding: str | None = None
+    """The name of the term or the condition that sets it."""
+    enclosure: Enclosure | None = None
+
+
+@dataclass(frozen=True)
+class DerivationResult(Result):
+    """How small the parameter `name` must be for a recursion to converge."""
+
+    name: str
+    source: str
+    """The statement by which `conditions` give convergence."""
+    conditions: Mapping[str, Formula]
+    formula: str
+    """Each positive value below this meets the conditions. It is in the syntax of claim files."""
+    latex: str
+    terms: Mapping[str, Formula]
+    """The formulas of which `formula` is the minimum, by name."""
+    assumptions: tuple[str, ...]
+    """What `formula` needs of its symbols, beyond being positive."""
+    parameters: Mapping[str, Real]
+    sufficient: NumericLimit
+    """The value of `formula`."""
+    sharp: NumericLimit
+    """The end of the interval from 0 on which the conditions hold."""
+    expression: Any
+    """The formula in SymPy. It is left out of the JSON output."""

@@ -2,10 +2,11 @@
 
 from functools import singledispatch
 
-from ratecheck.report import proofs, simulations
+from ratecheck.report import derivations, proofs, simulations
 from ratecheck.report.layout import assignments, number, paragraph, table
 from ratecheck.results import (
     CheckResult,
+    DerivationResult,
     ProofResult,
     SimulationResult,
     StatementResult,
@@ -21,6 +22,7 @@ def render(result: object) -> str:
     return repr(result)
 
 
+render.register(DerivationResult, derivations.as_text)
 render.register(ProofResult, proofs.as_text)
 render.register(SimulationResult, simulations.envelope_as_text)
 render.register(UnrolledResult, simulations.terms_as_text)

@@ -1,0 +1,124 @@
+"""`ratecheck steps CLAIM.toml --for NAME`"""
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+
+import sympy
+from flint import arb
+
+from ratecheck.commands.claims import Source, recursion_with_values
+from ratecheck.errors import InputError
+from ratecheck.recursions.claim_file import read_claim_or_recursion
+from ratecheck.recursions.derivation import supremum
+from ratecheck.recursions.derivation.conditions import Criterion, criterion_of
+from ratecheck.recursions.derivation.sharing import shared_limits
+from ratecheck.recursions.enclosures import BITS, precision
+from ratecheck.recursions.exact import Inconclusive, accurate
+from ratecheck.recursions.expressions import Expr, Minimum
+from ratecheck.recursions.model import Claim, Recursion, Value
+from ratecheck.recursions.named import Condition
+from ratecheck.recursions.parameters import blame
+from ratecheck.recursions.printing import latex, native
+from ratecheck.recursions.reals import to_enclosure, to_real
+from ratecheck.recursions.statement import formula
+from ratecheck.results import DerivationResult, Formula, NumericLimit
+
+_DIGITS = 20
+_MAX_RADICAND_BITS = 128
+_UNLIMITED = NumericLimit(math.inf)
+
+
+def derive_step(
+    claim: Claim | Recursion | Source, name: str, parameters: Mapping[str, Value] | None = None
+) -> DerivationResult:
+    """Derive how small a parameter must be for a recursion to converge.
+
+    Args:
+        claim: A claim, a recursion, or the path of a claim file. The claimed bound is not used.
+        name: The parameter to limit. A value that it has is ignored.
+        parameters: Values to set or override, by name.
+
+    >>> recursion = Recursion("R[k+1] <= (1 - x)*R[k] + q*x^2*R[k-3]", "R[0] = 1")
+    >>> limit = derive_step(recursion, "x", {"q": 4})
+    >>> limit.formula, limit.sharp.step
+    ('min(1/q, 1)', 0.25)
+    """
+    found = claim if isinstance(claim, Claim | Recursion) else read_claim_or_recursion(claim)
+    recursion = recursion_with_values(found, parameters or {})
+    with blame(recursion._place("recursion")):
+        try:
+            return _derive(recursion, sympy.Symbol(name))
+        except Inconclusive as error:
+            raise InputError(f"no limit on {name} was found: {error}.") from None
+
+
+def _derive(recursion: Recursion, x: Expr) -> DerivationResult:
+    criterion = criterion_of(recursion, x)
+    signs, limits = criterion.signs, {}
+    for name, condition in criterion.conditions.items():
+        limits |= shared_limits(name, condition, x, signs)
+    symbols = {s for c in criterion.conditions.values() for s in (c.right - c.left).free_symbols}
+    values = {s.name: signs.with_values(s) for s in sorted(symbols - {x}, key=str)}
+    sharp = _sharp(criterion, x)
+    if limits:
+        smallest = Minimum(*dict.fromkeys(limits.values()))
+        written, expression = formula(smallest), _in_sympy(smallest)
+    else:
+        written, expression = Formula("inf", r"\infty"), sympy.oo
+    return DerivationResult(
+        name=x.name,
+        source=criterion.source,
+        conditions={name: _written(c) for name, c in criterion.conditions.items()},
+        formula=written.text,
+        latex=written.latex,
+        terms={name: formula(limit) for name, limit in limits.items()},
+        assumptions=signs.assumptions,
+        parameters={n: to_real(_ball(v)) for n, v in values.items() if not v.free_symbols},
+        sufficient=_sufficient({n: signs.with_values(limit) for n, limit in limits.items()}, sharp),
+        sharp=sharp,
+        expression=expression,
+    )
+
+
+def _sharp(criterion: Criterion, x: Expr) -> NumericLimit:
+    with_values = criterion.signs.with_values
+    valued = {
+        name: Condition(sympy.S.Zero, with_values(c.right - c.left), c.strict)
+        for name, c in criterion.conditions.items()
+    }
+    if any(condition.right.free_symbols - {x} for condition in valued.values()):
+        return NumericLimit()
+    found = supremum(valued, x)
+    return _UNLIMITED if found.binding is None else _numeric(found.ball, found.binding)
+
+
+def _sufficient(limits: Mapping[str, Expr], sharp: NumericLimit) -> NumericLimit:
+    if sharp.step is None:
+        return NumericLimit()
+    if not limits:
+        return _UNLIMITED
+    balls = {name: _ball(limit) for name, limit in limits.items()}
+    binding = min(balls, key=lambda name: balls[name].mid())
+    with precision(BITS):
+        return _numeric(reduce(arb.min, balls.values()), binding)
+
+
+def _ball(constant: Expr) -> arb:
+    with precision(BITS):
+        return arb(accurate(constant))
+
+
+def _numeric(ball: arb, binding: str) -> NumericLimit:
+    return NumericLimit(to_real(ball), binding, to_enclosure(ball, ball, _DIGITS))
+
+
+def _written(condition: Condition) -> Formula:
+    relation = "<" if condition.strict else r"\le"
+    return Formula(str(condition), f"{latex(condition.left)} {relation} {latex(condition.right)}")
+
+
+def _in_sympy(limit: Expr) -> Expr:
+    """SymPy factorises the number under a root, so a formula with a long one stays inert."""
+    longest = max((max(abs(n.p), n.q) for n in limit.atoms(sympy.Rational)), default=0)
+    return native(limit) if longest.bit_length() <= _MAX_RADICAND_BITS else limit
