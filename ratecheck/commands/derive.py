@@ -55,7 +55,8 @@ def derive_step(
 
 def _derive(recursion: Recursion, x: Expr) -> DerivationResult:
     criterion = criterion_of(recursion, x)
-    signs, limits = criterion.signs, {}
+    signs = criterion.signs
+    limits: dict[str, Expr] = {}
     for name, condition in criterion.conditions.items():
         limits |= shared_limits(name, condition, x, signs)
     symbols = {s for c in criterion.conditions.values() for s in (c.right - c.left).free_symbols}

@@ -70,7 +70,7 @@ def criterion_of(recursion: Recursion, x: Expr) -> Criterion:
     elif has_constant_weights:
         source = "the argument of Proposition 5"
     else:
-        lemma = rescaled(terms, system.last_given, signs)
+        lemma = rescaled(terms, x, system.last_given, signs)
         terms, rate, extra = lemma.terms, lemma.rate, lemma.conditions
         source = f"Lemma 3 at the rate {text(rate)}"
     conditions = extra | _contraction(terms, starts, rate, x) | _signs(terms, starts, signs)

@@ -35,14 +35,14 @@ def changes_with_k(term: Term) -> bool:
     return any(factor.has(k) for factor in term.factors)
 
 
-def rescaled(terms: list[Term], last_given: int, signs: Signs) -> Rescaled:
+def rescaled(terms: list[Term], x: Expr, last_given: int, signs: Signs) -> Rescaled:
     """Give each term the largest weight that it has against the barrier."""
     p = sympy.S.Zero
     for term in filter(_is_contraction, terms):
         if changes_with_k(term):
             refuse(term.written, "the contraction factor changes with k")
         p = term.coefficient
-    barrier = _Barrier(p, last_given, signs)
+    barrier = _Barrier(p, x, last_given, signs)
     constant = [term if _is_contraction(term) else barrier.rescale(term) for term in terms]
     return Rescaled(constant, barrier.rate, barrier.conditions)
 
@@ -54,8 +54,8 @@ def _is_contraction(term: Term) -> bool:
 class _Barrier:
     """start·δᵏ, with k counted from the last initial value."""
 
-    def __init__(self, p: Expr, last_given: int, signs: Signs) -> None:
-        self.last_given, self.signs = last_given, signs
+    def __init__(self, p: Expr, x: Expr, last_given: int, signs: Signs) -> None:
+        self.x, self.last_given, self.signs = x, last_given, signs
         value = signs.with_values(p)
         self.is_numeric = not value.free_symbols and sign(value) >= 0 and sign(1 - value) > 0
         self.slack = 1 - (value if self.is_numeric else p)
@@ -91,6 +91,8 @@ class _Barrier:
     def _split(self, term: Term, weight: Expr) -> tuple[Expr, Expr]:
         """Write a weight as q·m(k), with m(k) ≥ 0."""
         constant, written = sympy.factor_terms(weight).as_independent(k, as_Add=False)
+        if written.has(self.x):
+            refuse(term.written, f"its weight is not a function of {self.x} times one of k")
         if not is_nonnegative(growth := self._known(term, written), 0):
             refuse(term.written, "the part of its weight that changes with k may be negative")
         return constant, growth

@@ -1,7 +1,7 @@
 """The sign of a function of x on an interval (0, ε], which no bisection can reach."""
 
 from contextlib import suppress
-from functools import cmp_to_key
+from functools import reduce
 
 import sympy
 from flint import arb
@@ -13,7 +13,6 @@ from ratecheck.recursions.expressions import POWERS, Expr, Log, Power
 
 _MAX_DERIVATIVES = 4
 _RADIUS_EXPONENTS = [-(2**n) for n in range(30)]
-_by_value = cmp_to_key(lambda left, right: sign(left - right))
 
 
 def sign_near_zero(f: Expr, x: Expr) -> tuple[int, arb]:
@@ -65,7 +64,8 @@ def _factored(f: Expr, x: Expr) -> tuple[Expr, Expr]:
 
 
 def _factored_sum(terms: list[tuple[Expr, Expr]], x: Expr) -> tuple[Expr, Expr]:
-    lowest = min((exponent for exponent, _ in terms), key=_by_value, default=sympy.S.Zero)
+    exponents = [exponent for exponent, _ in terms] or [sympy.S.Zero]
+    lowest = reduce(lambda a, b: a if sign(a - b) <= 0 else b, exponents)
     return lowest, sympy.Add(*(Power(x, exponent - lowest) * g for exponent, g in terms))
 
 

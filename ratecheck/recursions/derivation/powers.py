@@ -83,11 +83,11 @@ def as_fraction(node: Expr, x: Expr) -> tuple[Expr, Expr]:
 
 
 def merge_powers(node: Expr) -> Expr:
-    """Make small whole powers of symbols and of sums SymPy's own, so that they combine."""
+    """Make reciprocals, and small powers of symbols and sums, SymPy's own, so that they combine."""
     if node.is_Atom or not node.free_symbols:
         return node
     parts = [merge_powers(part) for part in node.args]
-    if isinstance(node, Power) and (parts[0].is_Symbol or parts[0].is_Add):
+    if isinstance(node, Power) and (parts[0].is_Symbol or parts[0].is_Add or parts[1] == -1):
         is_small = parts[1].is_Integer and abs(parts[1]) <= _MAX_EXPANDED_POWER
         return (sympy.Pow if is_small else Power)(*parts)
     return node.func(*parts)

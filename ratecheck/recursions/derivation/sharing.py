@@ -23,7 +23,7 @@ from ratecheck.recursions.printing import text
 
 def shared_limits(name: str, condition: Condition, x: Expr, signs: Signs) -> dict[str, Expr]:
     """Return named formulas such that `condition` holds for each x > 0 below all of them."""
-    margin = condition.right - condition.left
+    margin = merge_powers(condition.right) - merge_powers(condition.left)
     if not margin.has(x) and not condition.strict and signs.allow_nonnegative(margin):
         return {}
     top, bottom = (_groups(side, x, signs) for side in as_fraction(margin, x))
