@@ -18,6 +18,7 @@ NEAR_THE_FLOOR = 1000
 """A violation that this many times the rounding allowance would explain has to be confirmed."""
 
 FLOAT64_DIGITS = 16
+_CONVERSION = 1e-13
 _FLOAT32_EPSILON = float(np.finfo(np.float32).eps)
 
 
@@ -120,7 +121,9 @@ def _lengths(vectors: Array) -> Array:
 
 
 def _distance_to_float32(values: Array) -> Array:
-    """Return how far each value is from a float32, less the rounding of reading it."""
+    """Return how far each value is from a float32, less what conversions to decimal may add."""
     with np.errstate(over="ignore"):
-        distance: Array = abs(values - values.astype(np.float32)) - np.spacing(abs(values))
+        distance: Array = abs(values - values.astype(np.float32)) - _CONVERSION * abs(values).max(
+            initial=0
+        )
     return distance

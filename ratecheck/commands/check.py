@@ -251,7 +251,7 @@ def _precision(report: ChainReport, file: TraceFile) -> Iterator[str]:
     lost = max((file.steps - link.judged for link in links), default=0)
     if file.digits < FLOAT64_DIGITS - 1 and (lost > 1 or report.verdict is Verdict.UNDECIDED):
         yield (
-            f"The trace has about {file.digits} significant digits, and was judged at that "
-            f"precision. Up to {lost} of its {file.steps} steps were not judged. More digits are "
-            "needed for those: print 17, or save float64 as .npy."
+            f"The trace has about {file.digits} of float64's {FLOAT64_DIGITS} significant digits, "
+            f"and was judged at that precision. Up to {lost} of its {file.steps} steps were not "
+            "judged. More digits are needed for those: print 17, or save float64 as .npy."
         )

@@ -1,6 +1,7 @@
 """How much of a number was lost when it was printed."""
 
 import re
+from decimal import Decimal
 
 import numpy as np
 
@@ -9,11 +10,27 @@ from solvers.arithmetic import Array
 NUMBER = re.compile(r"[+-]?(?=\.?\d)\d*(?:\.(\d*))?(?:e([+-]?\d{1,4}))?", re.ASCII)
 """A decimal, in lower case. The groups are its fraction and its exponent."""
 
+_SHORT_DIGITS = 14
+_SAMPLE = 64
+
 
 def last_place(number: re.Match[str]) -> int:
     """Return the power of ten of a number's last printed digit."""
     fraction, exponent = number.groups()
     return int(exponent or 0) - len(fraction or "")
+
+
+def places_if_rounded(values: Array) -> Array | None:
+    """Return the last places of a block that was rounded to decimals before it was saved in full.
+
+    The sign of that is that most of its values equal short decimals, as few would by chance.
+    """
+    nonzero = values[values != 0]
+    sample = nonzero[:: len(nonzero) // _SAMPLE + 1].tolist()
+    if 2 * sum(float(f"{value:.{_SHORT_DIGITS}g}") == value for value in sample) < len(sample):
+        return None
+    shortest = (Decimal(repr(value)).as_tuple().exponent for value in values.ravel().tolist())
+    return np.fromiter(shortest, int).reshape(values.shape)
 
 
 def printing_errors(values: Array, places: Array) -> tuple[Array, Array]:
@@ -23,8 +40,8 @@ def printing_errors(values: Array, places: Array) -> tuple[Array, Array]:
     rounding. But `0.5` among ten-digit numbers has likely had its trailing zeros dropped. So the
     likely error is that of the format, fixed or floating, which explains the value's column.
 
-    A bare zero has no digits to go by, so it is taken to be as fine as the other values in both its
-    row and its column. In a column of zeros, only the likely error goes by the row alone.
+    A bare zero has no digits to go by. At worst it is as coarse as the finest other value in its
+    row or in its column, and a first row of zeros goes by the second.
     """
     is_zero = values == 0
     shown = np.where(is_zero, np.inf, places)
@@ -33,9 +50,10 @@ def printing_errors(values: Array, places: Array) -> tuple[Array, Array]:
     digits = np.where(is_zero, 0, leading - places).max(axis=0)
     likely = np.minimum(places, np.maximum(by_column, leading - digits))
 
-    finest = shown.min() if not is_zero.all() else np.inf
-    around = np.maximum(*(np.where(by < np.inf, by, finest) for by in (by_column, by_row)))
-    zero = np.minimum(places, around)
-    worst = np.where(is_zero & (by_column < np.inf), zero, places)
+    if is_zero[0].all():
+        by_row[0] = by_row[:2].min()
+    worst = np.where(is_zero, np.minimum(places, np.maximum(by_column, by_row)), places)
+    # A column of zeros has no format of its own, and likely shares its row's.
+    zero = np.minimum(worst, np.where(by_column < np.inf, np.inf, by_row))
     with np.errstate(over="ignore", under="ignore"):
         return 10.0 ** np.where(is_zero, zero, likely), 10.0**worst

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arithmetic import Array
 from solvers.errors import InputError
-from solvers.files.digits import NUMBER, last_place, printing_errors
+from solvers.files.digits import NUMBER, last_place, places_if_rounded, printing_errors
 from solvers.files.header import Header
 from solvers.files.text import numbered_lines
 
@@ -73,13 +73,17 @@ def _npy_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
         if not (usable := (abs(values) < _LARGEST).all(axis=1)).all():
             raise _diverged(f"{path}, row {top + usable.argmin() + 1}")
         spacing = np.spacing(abs(rows)).astype(float)
-        yield Iterates(values, spacing, spacing)
+        places = places_if_rounded(values)
+        errors = (spacing, spacing) if places is None else printing_errors(values, places)
+        yield Iterates(values, *(np.maximum(error, spacing) for error in errors))
 
 
 def _text_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
     rows = _text_rows(path, dimension)
     while block := list(islice(rows, _BLOCK_ROWS)):
         values, places = map(np.array, zip(*block, strict=True))
+        if (coarser := places_if_rounded(values)) is not None:
+            places = np.maximum(places, coarser)
         yield Iterates(values, *printing_errors(values, places))
 
 
@@ -117,7 +121,7 @@ def _text_rows(path: Path, dimension: int) -> Iterator[tuple[Array, Array]]:
 
 def _fields(line: str) -> list[str]:
     line = line.partition("#")[0].lower().translate(_SPELLING).strip().rstrip(",; \t")
-    if ";" in line or re.search(r"\d,\d\S*\t", line):  # Then a comma is a decimal comma.
+    if ";" in line or ("\t" in line and re.search(r"\d,\d", line)):  # A comma is then decimal.
         return [field.strip() for field in re.split(r"[;\t]", line.replace(",", "."))]
     return [field.strip() for field in line.split(",")] if "," in line else line.split()
 

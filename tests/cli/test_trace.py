@@ -109,6 +109,13 @@ def test_a_float32_solver_may_print_its_start_in_float64(judge):
     assert judge(np.vstack([start, rows[1:]]), step=1e-3).verdict == "holds"
 
 
+@pytest.mark.parametrize("style", ["npy", "%.18e"])
+def test_rounding_before_a_save_in_full_is_noticed(judge, style):
+    result = judge(iterates().round(5), style)
+    assert result.verdict == "holds"
+    assert result.statements[1].judged == judge(iterates(), "%.5f").statements[1].judged
+
+
 def test_too_few_digits_are_undecided_and_the_report_asks_for_more(judge):
     result = judge(iterates(), "%.1f")
     assert result.verdict == "undecided"
@@ -138,11 +145,15 @@ PRINTERS = {
         f"{x:.{n + 3}f}" if abs(x) > 0.01 else f"{x:.{n}e}" for x in row
     ),
     "by column": lambda row, n: " ".join(f"{x:.{n + 5 * j}f}" for j, x in enumerate(row)),
+    "padded": lambda row, n: " ".join(f"{round(float(x), n):.18e}" for x in row),
     "NumPy": lambda row, n: np.array2string(row, precision=n),
 }
 
 
 @settings(max_examples=25)
+@example(printer="padded", digits=1, dtype=float, step=1e-7, spread=0, seed=1)
+@example(printer="padded", digits=15, dtype=np.float32, step=1e-3, spread=30, seed=1)
+@example(printer="NumPy", digits=1, dtype=float, step=1e-3, spread=1e-4, seed=1)
 @example(printer="truncated", digits=17, dtype=np.float32, step=0.1, spread=0, seed=1)
 @example(printer="by column", digits=1, dtype=float, step=1e-7, spread=0, seed=1)
 @given(
@@ -224,4 +235,4 @@ def test_a_bare_trace_needs_its_step(judge):
 
 
 def test_a_solver_that_stands_still_far_away_is_refuted_despite_overflow(judge):
-    assert judge(np.full((5, 4), 1e130), "npy").statements[1].violation.k == 1
+    assert judge(np.full((5, 4), np.pi * 1e130), "npy").statements[1].violation.k == 1
