@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 from ratecheck.errors import InputError
 from ratecheck.results import (
+    AuditResult,
+    CatalogueResult,
     CheckResult,
+    DerivationResult,
     ProofResult,
     RunResult,
     SimulationResult,
@@ -14,23 +17,30 @@ from ratecheck.results import (
 )
 
 if TYPE_CHECKING:
+    from ratecheck.commands.audit import audit
     from ratecheck.commands.check import check
     from ratecheck.commands.prove import prove
     from ratecheck.commands.run import run
+    from ratecheck.commands.show import show
     from ratecheck.commands.simulate import simulate
     from ratecheck.commands.steps import steps
 
 __all__ = [
+    "AuditResult",
+    "CatalogueResult",
     "CheckResult",
+    "DerivationResult",
     "InputError",
     "ProofResult",
     "RunResult",
     "SimulationResult",
     "StepsResult",
     "Verdict",
+    "audit",
     "check",
     "prove",
     "run",
+    "show",
     "simulate",
     "steps",
 ]

@@ -139,6 +139,41 @@ class StepLimit:
 
 
 @dataclass(frozen=True)
+class CertifiedStep:
+    """A step, and what it is certified to do. A decay is 1 less the rate for one iteration."""
+
+    step: float
+    quantity: str
+    epsilon: float
+    paper_decay: float
+    best_decay: float
+    paper_iterations: int | None
+    best_iterations: int | None
+
+
+@dataclass(frozen=True)
+class StartLimits:
+    """The suprema of the start's measure `name` for which each rule admits `step`."""
+
+    step: float
+    name: str
+    printed: Real
+    corrected: Real
+    sharp: Real | None
+    improved: Real | None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage of a restart schedule. It starts within `bound`, and falls by `decay` a step."""
+
+    step: float
+    iterations: int
+    bound: float
+    decay: float
+
+
+@dataclass(frozen=True)
 class StepsResult(Result):
     """The admissible step sizes of a method."""
 
@@ -147,6 +182,16 @@ class StepsResult(Result):
     parameters: Mapping[str, Real]
     printed: StepLimit
     corrected: StepLimit
+    sharp: StepLimit | None = None
+    improved: StepLimit | None = None
+    floor: Real | None = None
+    """A limit that the step must lie above."""
+    unit_step_radius: Real | None = None
+    recommended: CertifiedStep | None = None
+    given: CertifiedStep | None = None
+    """The same for the step that was asked about, if it is admissible."""
+    start: StartLimits | None = None
+    restarts: tuple[Stage, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -298,3 +343,57 @@ class DerivationResult(Result):
     """The end of the interval from 0 on which the conditions hold."""
     expression: Any
     """The formula in SymPy. It is left out of the JSON output."""
+
+
+@dataclass(frozen=True)
+class Form:
+    """A statement in checkable form."""
+
+    premises: tuple[str, ...]
+    definitions: tuple[Formula, ...]
+    conclusions: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A catalogued statement. `corrected` is None if it stands as printed."""
+
+    id: str
+    title: str
+    citation: str
+    printed: Form
+    corrected: Form | None
+    erratum: str | None
+    gap: str | None
+    remark: str | None
+
+
+@dataclass(frozen=True)
+class CatalogueResult(Result):
+    """Some statements of the catalogue."""
+
+    statements: tuple[Entry, ...]
+
+
+@dataclass(frozen=True)
+class AuditedStatement:
+    """The verdicts that were just computed for one statement."""
+
+    id: str
+    title: str
+    printed: Verdict
+    corrected: Verdict
+    as_catalogued: bool
+    basis: str
+    """How it was tried."""
+    counterexample: str | None
+    erratum: str | None
+    gap: str | None
+
+
+@dataclass(frozen=True)
+class AuditResult(Result):
+    """An audit. Its verdict is `holds` if every statement came out as the catalogue says."""
+
+    verdict: Verdict
+    statements: tuple[AuditedStatement, ...]

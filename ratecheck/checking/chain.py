@@ -1,27 +1,25 @@
-"""Holding a run against every link of a theorem's proof."""
+"""Holding a run against the links of a proof."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratecheck.checking.envelopes import envelope_enclosures, exact
-from ratecheck.checking.formulas import Formulas
-from ratecheck.checking.judge import Judgement, judge_link, judge_premise
-from ratecheck.checking.measure import Measurements
+from ratecheck.checking.judge import Judgement, is_in_scope, judge_premise
+from ratecheck.checking.observation import Observation, Progress
 from ratecheck.checking.setting import Setting
-from ratecheck.checking.sources import Source
+from ratecheck.checking.sources import OwnRun, Source
 from ratecheck.results import PremiseResult, StatementResult, Verdict, Violation
-from ratecheck.theorems import symbols
-from ratecheck.theorems.statements import Link, Premise, Theorem
+from ratecheck.theorems.statements import Link, Premise
 from solvers.arithmetic import Array, Multiprecision
-from solvers.optimum import reference_optimum
-
-Progress = Callable[[int, int], None]
+from solvers.problems.finite_sum import FiniteSum
 
 CONFIRMATION_DIGITS = 50
 CONFIRMATION_BUDGET = 2 * 10**7
 """The most multiplications to spend on a confirmation, which is about a minute of mpmath."""
+
+_PRECISE_RUN_BUDGET = 10**6
+_GRAVITY = [Verdict.REFUTED, Verdict.INAPPLICABLE, Verdict.UNDECIDED, Verdict.HOLDS]
 
 
 @dataclass(frozen=True)
@@ -29,50 +27,55 @@ class ChainReport:
     """The verdicts on one run."""
 
     premises: tuple[PremiseResult, ...]
-    statements: tuple[StatementResult, ...]
-    measurements: Measurements | None
+    statements: dict[Link, StatementResult]
+    observation: Observation | None
 
     @property
     def verdict(self) -> Verdict:
         """The gravest verdict of any link."""
-        gravity = [Verdict.REFUTED, Verdict.INAPPLICABLE, Verdict.UNDECIDED, Verdict.HOLDS]
-        return min((statement.verdict for statement in self.statements), key=gravity.index)
+        return gravest(statement.verdict for statement in self.statements.values())
+
+
+def gravest(verdicts: Iterable[Verdict]) -> Verdict:
+    """Combine the verdicts of several links."""
+    return min(verdicts, key=_GRAVITY.index, default=Verdict.UNDECIDED)
 
 
 def check_chain(
-    theorem: Theorem,
     setting: Setting,
-    step: float,
-    source: Source,
-    steps: int,
+    source: Source | None = None,
+    links: Sequence[Link] | None = None,
     progress: Progress | None = None,
 ) -> ChainReport:
-    """Judge each link of `theorem` whose premises hold, on up to `steps` steps of `source`."""
-    setting = replace(setting, values={**setting.values, symbols.gamma: exact(step)})
+    """Judge each link that is about this kind of run, and whose premises hold.
+
+    By default the source is our own solver, run as declared, and the links are the theorem's chain.
+    """
+    declared, digits = setting.declared, setting.theorem.digits
+    if source is None:
+        source = OwnRun(declared.method, setting.options, declared.order, declared.seed)
+    if (
+        digits
+        and source.is_repeatable
+        and declared.steps <= _affordable(setting.problem, _PRECISE_RUN_BUDGET)
+    ):
+        setting = setting.using(Multiprecision(digits))
     with np.errstate(all="ignore"):  # An overflow only widens an interval.
-        premises = _judge_premises(theorem, setting)
-        results = {link: _blocked(link, premises) for link in theorem.chain}
-        open_links = [link for link, result in results.items() if result is None]
-        measurements = None
-        if open_links:
-            run = _Run(theorem, setting, source, steps, progress)
-            measurements = run.measurements
-            results |= dict(zip(open_links, run.results(open_links), strict=True))
-    return ChainReport((*premises.values(),), (*filter(None, results.values()),), measurements)
-
-
-def _judge_premises(theorem: Theorem, setting: Setting) -> dict[Premise, PremiseResult]:
-    premises = list(dict.fromkeys(premise for link in theorem.chain for premise in link.premises))
-    if setting.optimum is None:
-        # There may be no minimiser, so the premises on the step have no meaning.
-        premises = [premise for premise in premises if not premise.left.has(symbols.gamma)]
-    formulas = setting.formulas
-    return {premise: judge_premise(premise, setting.values, formulas) for premise in premises}
+        chosen = [link for link in links or setting.theorem.chain if is_in_scope(link, setting)]
+        every_premise = dict.fromkeys(premise for link in chosen for premise in link.premises)
+        premises = {premise: judge_premise(premise, setting) for premise in every_premise}
+        results = {link: _blocked(link, premises) for link in chosen}
+        observation = None
+        if open_links := [link for link, result in results.items() if result is None]:
+            observation = Observation(setting, source, declared.steps, open_links, progress)
+            results |= _results(observation, open_links)
+    statements = {link: result for link, result in results.items() if result is not None}
+    return ChainReport((*premises.values(),), statements, observation)
 
 
 def _blocked(link: Link, premises: dict[Premise, PremiseResult]) -> StatementResult | None:
     """Return the link's result if one of its premises fails or is left open."""
-    own = [premises[premise] for premise in link.premises if premise in premises]
+    own = [premises[premise] for premise in link.premises]
     for outcome, verdict, wording in [
         (False, Verdict.INAPPLICABLE, "a premise fails"),
         (None, Verdict.UNDECIDED, "a premise is within rounding of failing"),
@@ -84,102 +87,55 @@ def _blocked(link: Link, premises: dict[Premise, PremiseResult]) -> StatementRes
     return None
 
 
-class _Run:
-    """One run of the solver, measured."""
-
-    def __init__(
-        self,
-        theorem: Theorem,
-        setting: Setting,
-        source: Source,
-        steps: int,
-        progress: Progress | None = None,
-    ) -> None:
-        assert setting.optimum is not None
-        self.theorem, self.setting, self.source = theorem, setting, source
-        self.optimum = setting.optimum
-        self.step = float(setting.values[symbols.gamma])
-        self.mu = float(setting.values[symbols.certified_mu])
-        self.L = float(setting.values[symbols.certified_L])
-        blocks = source.iterates(setting.problem, steps)
-        if progress is not None:
-            blocks = _counted(blocks, steps, progress)
-        self.measurements = Measurements.of(
-            blocks, setting.problem, setting.start, self.optimum.point, self.step
-        )
-
-    def judge(self, links: Sequence[Link], *, cautious: bool = False) -> dict[Link, Judgement]:
-        problem, values = self.setting.problem, self.setting.values
-        steps = len(self.measurements.size)
-        allowance = self.source.allowance(cautious=cautious)
-        measured = self.measurements.enclosures(
-            problem,
-            self.setting.start,
-            self.optimum,
-            step=self.step,
-            mu=self.mu,
-            L=self.L,
-            allowance=allowance,
-        )
-        if any(link.right.has(symbols.envelope) for link in links):
-            rule = self.theorem.recursion.right.xreplace(values)
-            measured |= envelope_enclosures(rule, measured[symbols.V1], steps)
-        formulas = Formulas(measured, steps, problem.arithmetic)
-        return {link: judge_link(link, values, formulas) for link in links}
-
-    def results(self, links: Sequence[Link]) -> list[StatementResult]:
-        judgements = self.judge(links)
-        broken = [link for link in links if judgements[link].failed.any()]
-        violations = {
-            link: _first_violation(judgement, self.source.digits)
-            for link, judgement in self.judge(broken, cautious=True).items()
-        }
-        suspects = {link: judgements[link].failed for link in broken if violations[link] is None}
-        for link, precise in self._repeat_precisely(suspects).items():
-            violations[link] = _first_violation(precise, CONFIRMATION_DIGITS)
+def _results(run: Observation, links: Sequence[Link]) -> dict[Link, StatementResult]:
+    judgements = run.judge(links)
+    broken = [link for link in links if judgements[link].failed.any()]
+    cautious = run.judge(broken, cautious=True)
+    violations = {link: _first_violation(judgement, run) for link, judgement in cautious.items()}
+    suspects = {link: judgements[link].failed for link in broken if violations[link] is None}
+    if again := _repeated_precisely(run, suspects):
+        for link, precise in again.judge(list(suspects), cautious=True).items():
+            violations[link] = _first_violation(precise, again)
             if violations[link] is None:
                 failed = judgements[link].failed.copy()
                 failed[: len(precise.passed)] &= ~precise.passed
                 judgements[link] = replace(judgements[link], failed=failed)
-        return [
-            _summary(link, judgements[link], violations.get(link), self.source) for link in links
-        ]
-
-    def _repeat_precisely(self, suspects: dict[Link, Array]) -> dict[Link, Judgement]:
-        """Repeat the run at high precision, over as many of the steps in doubt as is affordable."""
-        if not self.source.is_repeatable:
-            return {}
-        problem = self.setting.problem
-        cost = 4 * problem.dimension * (problem.rounding_depth + problem.components)
-        affordable = CONFIRMATION_BUDGET // (cost + 4 * problem.dimension**2)
-        affordable -= 4 * problem.dimension  # for filling the memory and refining the optimum
-        doubtful = [step + 1 for failed in suspects.values() for step in np.flatnonzero(failed)]
-        if not (steps := max((int(step) for step in doubtful if step <= affordable), default=0)):
-            return {}
-        precise = problem.using(Multiprecision(CONFIRMATION_DIGITS))
-        setting = replace(
-            self.setting,
-            problem=precise,
-            start=precise.arithmetic.array(self.setting.start),
-            optimum=reference_optimum(precise, self.mu),
-        )
-        again = _Run(self.theorem, setting, self.source, steps)
-        return again.judge(list(suspects), cautious=True)
+    return {
+        link: _summary(link, judgements[link], violations.get(link), run.source) for link in links
+    }
 
 
-def _counted(blocks: Iterable[Array], steps: int, progress: Progress) -> Iterator[Array]:
-    done = 0
-    for block in blocks:
-        yield block
-        done += len(block)
-        progress(done, steps)
+def _affordable(problem: FiniteSum, budget: int) -> int:
+    """Return how many steps a run in mpmath may take."""
+    dimension = problem.dimension
+    cost = 4 * dimension * (problem.rounding_depth + problem.components + dimension)
+    return budget // cost - 4 * dimension  # less the filling of the memory, and the optimum
 
 
-def _first_violation(judgement: Judgement, digits: int) -> Violation | None:
+def _digits(run: Observation) -> int:
+    arithmetic = run.setting.problem.arithmetic
+    return (
+        int(arithmetic.context.dps) if isinstance(arithmetic, Multiprecision) else run.source.digits
+    )
+
+
+def _repeated_precisely(run: Observation, suspects: dict[Link, Array]) -> Observation | None:
+    """Repeat the run at high precision, over as many of the steps in doubt as is affordable."""
+    affordable = _affordable(run.setting.problem, CONFIRMATION_BUDGET)
+    doubtful = [int(step) + 1 for failed in suspects.values() for step in np.flatnonzero(failed)]
+    steps = max((step for step in doubtful if step <= affordable), default=0)
+    if not (steps and run.source.is_repeatable):
+        return None
+    precise = Multiprecision(max(CONFIRMATION_DIGITS, 2 * _digits(run)))
+    return Observation(run.setting.using(precise), run.source, steps, list(suspects))
+
+
+def _first_violation(judgement: Judgement, run: Observation) -> Violation | None:
     if not judgement.failed.any():
         return None
     at = int(judgement.failed.argmax())
-    return Violation(at + 1, float(judgement.left[at]), float(judgement.right[at]), digits)
+    left, right = float(judgement.left[at]), float(judgement.right[at])
+    return Violation(at + run.setting.theorem.first, left, right, _digits(run))
 
 
 def _summary(
@@ -197,13 +153,18 @@ def _summary(
         )
     elif not judged.any():
         verdict, reason = Verdict.UNDECIDED, "every step is lost in rounding error"
+        if not judgement.measured:
+            reason = "the run is too short for it, or does not show what it is about"
     ratio = slack = None
     if judged.any():
-        right = np.maximum(judgement.right[judged], 0)
-        right[right < 1e-300] = 0  # the outward rounding of an exact 0
-        slacks = judgement.slack[judged] / right
-        ratios = judgement.left[judged] / right
-        slack = min(float(slacks.min()), 1.0)
+        right = judgement.right[judged]
+        # The outward rounding of an exact 0 is no scale.
+        has_scale = right > (1e-300 if right.dtype != object else 0)
+        slacks = np.where(judgement.slack[judged] < 0, -np.inf, 1.0)
+        slacks[has_scale] = judgement.slack[judged][has_scale] / right[has_scale]
+        ratios = 1 - slacks
+        ratios[has_scale] = judgement.left[judged][has_scale] / right[has_scale]
+        slack = float(slacks.min())
         ratio = 1 - slack if abs(slack) < 0.5 else float(ratios.max())
     return StatementResult(
         link.id, link.title, verdict, int(judged.sum()), ratio, slack, violation, reason

@@ -5,7 +5,7 @@ in the last place, which covers the error of NumPy's elementary functions. An en
 compares as false both ways, so such a step is never judged.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Self
@@ -42,7 +42,18 @@ class Interval:
         middle: Array = self.low / 2 + self.high / 2
         return middle
 
-    def __getitem__(self, steps: slice) -> Self:
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Put sequences end to end."""
+        low, high = (
+            np.concatenate(ends) for ends in zip(*((p.low, p.high) for p in parts), strict=True)
+        )
+        return cls(low, high, parts[0].arithmetic)
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    def __getitem__(self, steps: slice | Array) -> Self:
         return type(self)(self.low[steps], self.high[steps], self.arithmetic)
 
     def __neg__(self) -> Self:
@@ -71,10 +82,44 @@ class Interval:
         low, high = np.minimum(self.low, other.low), np.minimum(self.high, other.high)
         return type(self)(low, high, self.arithmetic)
 
-    def intersect(self, other: Self) -> Self:
-        """Combine two enclosures of the same quantity."""
-        low = np.where(other.low > self.low, other.low, self.low)
-        high = np.where(other.high < self.high, other.high, self.high)
+    def maximum(self, other: Self) -> Self:
+        """Return the entrywise maximum."""
+        return -(-self).minimum(-other)
+
+    def largest(self) -> Self:
+        """Return the maximum of all entries."""
+        return type(self)(
+            self.low.max(keepdims=True), self.high.max(keepdims=True), self.arithmetic
+        )
+
+    def squared(self) -> Self:
+        """Square a non-negative quantity."""
+        return (self * self).nonnegative()
+
+    def floor(self) -> Self:
+        """Round down."""
+        return self.increasing(lambda values: values - values % 1)
+
+    def cumulative(self) -> Self:
+        """Return the running sums."""
+        sizes = np.cumsum(np.maximum(abs(self.low), abs(self.high)))
+        rounding = sizes * np.arange(len(self)) * self.arithmetic.epsilon
+        return type(self)(np.cumsum(self.low), np.cumsum(self.high), self.arithmetic).widened(
+            rounding
+        )
+
+    def widened(self, radius: Array | Scalar) -> Self:
+        """Allow for a further error."""
+        return self._outward(self.low - radius, self.high + radius)
+
+    def spread(self, count: int) -> Self:
+        """Repeat a constant `count` times."""
+        return self if len(self) == count else self[np.zeros(count, int)]
+
+    def intersect(self, other: Self, where: Array | bool = True) -> Self:
+        """Combine two enclosures of the same quantity, of which the other is valid only `where`."""
+        low = np.where((other.low > self.low) & where, other.low, self.low)
+        high = np.where((other.high < self.high) & where, other.high, self.high)
         return type(self)(low, high, self.arithmetic)
 
     def increasing(self, function: Callable[[Array], Array]) -> Self:

@@ -1,17 +1,17 @@
 """Judging premises, and judging one link at every step."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ratecheck.checking.formulas import Formulas
+from ratecheck.checking.setting import Setting
+from ratecheck.recursions.exact import Inconclusive, sign
 from ratecheck.recursions.expressions import Expr
 from ratecheck.results import PremiseResult
-from ratecheck.theorems.statements import Link, Premise, finite
+from ratecheck.theorems.statements import Link, Premise
+from ratecheck.theorems.values import is_infinite
 from solvers.arithmetic import Array
-
-Values = Mapping[Expr, Expr]
 
 
 @dataclass(frozen=True)
@@ -24,45 +24,71 @@ class Judgement:
     right: Array
     slack: Array
     """right − left"""
+    measured: int
+    """The steps at which both sides were known."""
 
 
-def judge_link(link: Link, values: Values, formulas: Formulas) -> Judgement:
+def judge_link(link: Link, setting: Setting, formulas: Formulas) -> Judgement:
     """Compare the two sides of `link` at every step."""
-    left, right = link.left.xreplace(values), link.right.xreplace(values)
+    left, right = setting.put(link.left), setting.put(link.right)
+    formulas.known[:] = True
     lower, upper = formulas.enclose(left), formulas.enclose(right)
-    slack = upper - lower
+    if link.where is not None:
+        formulas.known &= formulas.enclose(setting.put(link.where)).high >= 0
+    if link.start is not None:
+        formulas.known &= formulas.indices >= setting.number(link.start)
+    known, slack = formulas.known.copy(), upper - lower
+
+    formulas.known[:] = True
     if link.anchor is not None:
-        slack = slack.intersect(
-            formulas.excess(right, link.anchor) - formulas.excess(left, link.anchor)
-        )
+        anchor = setting.put(link.anchor)
+        finer = formulas.excess(right, anchor) - formulas.excess(left, anchor)
+    else:
+        finer = slack if link.margin is None else formulas.enclose(setting.put(link.margin))
+    slack = slack.intersect(finer, formulas.known)
+    known &= slack.low <= slack.high
+
     # An unbounded right side has no midpoint.
     bound = np.where(upper.high < np.inf, upper.middle, upper.low)
     gap = np.where(slack.high < np.inf, slack.middle, slack.low)
-    return Judgement(*np.broadcast_arrays(slack.low >= 0, slack.high < 0, lower.middle, bound, gap))
+    columns = np.broadcast_arrays(
+        known & (slack.low >= 0), known & (slack.high < 0), lower.middle, bound, gap
+    )
+    passed, failed, lefts, rights, gaps = (column[:-1] for column in columns)
+    return Judgement(passed, failed, lefts, rights, gaps, int(known[:-1].sum()))
 
 
-def judge_premise(premise: Premise, values: Values, formulas: Formulas) -> PremiseResult:
-    """Judge a premise: exactly where it is rational, and otherwise by its enclosure."""
-    left = premise.left.xreplace(values)
-    limits = premise.right if isinstance(premise.right, tuple) else (premise.right,)
-    rights = [right for limit in limits if (right := finite(limit, values)) is not None]
-    outcomes = [_compare(left, right, premise.strict, formulas) for right in rights]
-    return PremiseResult(
-        name=premise.name,
-        satisfied=False if False in outcomes else None if None in outcomes else True,
-        left=float(left),
-        relation="<" if premise.strict else "<=",
-        right=min(lower_end(right, formulas) for right in rights),
+def is_in_scope(link: Link, setting: Setting) -> bool:
+    """Tell whether a link is about this kind of run."""
+    return all(
+        _is_positive(setting.put(value), setting, strict=True) is not False for value in link.scope
     )
 
 
-def lower_end(limit: Expr, formulas: Formulas) -> float:
-    """Return a limit as a float, taking the safe end if it depends on a measurement."""
-    return float(formulas.enclose(limit).low[0] if limit.free_symbols else limit)
+def judge_premise(premise: Premise, setting: Setting) -> PremiseResult:
+    """Judge a premise: exactly if nothing in it is measured, and otherwise by its enclosure."""
+    left = setting.put(premise.left)
+    limits = map(
+        setting.put, premise.right if isinstance(premise.right, tuple) else (premise.right,)
+    )
+    rights = [limit for limit in limits if not is_infinite(limit)]
+    outcomes = [_is_positive(right - left, setting, premise.strict) for right in rights] or [None]
+    return PremiseResult(
+        name=premise.name,
+        satisfied=False if False in outcomes else None if None in outcomes else True,
+        left=setting.number(left),
+        relation="<" if premise.strict else "<=",
+        right=min((0 - setting.number(-right) for right in rights), default=np.inf),
+    )
 
 
-def _compare(left: Expr, right: Expr, strict: bool, formulas: Formulas) -> bool | None:
-    if (right - left).is_Rational:
-        return bool(left < right if strict else left <= right)
-    gap = formulas.enclose(right) - formulas.enclose(left)
-    return True if gap.low[0] > 0 else False if gap.high[0] < 0 else None
+def _is_positive(value: Expr, setting: Setting, strict: bool) -> bool | None:
+    if is_infinite(value) or ((found := setting.interval(value)) is None and value.free_symbols):
+        return None
+    if value.free_symbols:
+        assert found is not None
+        return True if found.low[0] > 0 else False if found.high[0] < 0 else None
+    try:
+        return sign(value) >= int(strict)
+    except Inconclusive:
+        return None

@@ -1,163 +1,144 @@
-"""Turning iterates into enclosures of the quantities that the statements speak of.
+"""Reducing a run's iterates to a few numbers a step, as its blocks arrive.
 
-Only the iterates are used: the gradient estimate is recovered as gᵏ = (θᵏ − θᵏ⁺¹)/γ, so a check
-judges what a solver did and not what it reports. Blocks of iterates are reduced to a few numbers
-a step as they arrive. The allowances for rounding are derived in docs/check.md.
+The gradient estimate is recovered from the iterates, so a check judges what a solver did and not
+what it reports.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Self
+from collections import defaultdict
+from collections.abc import Iterable, Set
+from typing import NamedTuple
 
 import numpy as np
 
-from ratecheck.checking.intervals import Interval
-from ratecheck.recursions.expressions import Expr, k
-from ratecheck.theorems.symbols import V1, V, e
 from solvers.arithmetic import Array
 from solvers.optimum import Optimum
+from solvers.penalties import Penalty
 from solvers.problems.finite_sum import FiniteSum
 
 # Beyond this the squares of distances overflow, so a diverging run is cut off.
 _DIVERGED = 1e140
+_HEAD_STEPS = 2048
+_NEED_VALUES = {"h", "h1", "dh", "h_drift"}
 
 
-@dataclass(frozen=True)
-class Allowance:
-    """How far the iterates may be from those of exact arithmetic."""
+class Block(NamedTuple):
+    """Consecutive iterates, one a row, with what was declared about the step to each."""
 
-    caution: float = 1
-    """The multiple of the model of rounding to allow."""
-    solver_epsilon: float = 0
-    """The solver's machine epsilon, if it is coarser than the check's."""
-    printing: Array | float = 0.0
-    """How far printing moved each iterate, the start included."""
-    sweep: int | None = None
-    """The steps in which the solver refreshes its whole memory, if fewer than the components."""
+    iterates: Array
+    noise: Array | None = None
+    """The length of the noise that was added to the estimate."""
+    visits: Array | None = None
 
 
-@dataclass(frozen=True)
 class Measurements:
-    """One number for each step k, from θᵏ to θᵏ⁺¹."""
+    """Raw numbers: `at_points` for each iterate from the start on, and `at_steps` for each step.
 
-    size: Array
-    """‖θᵏ⁺¹‖"""
-    distance: Array
-    """‖θᵏ⁺¹ − θ*‖"""
-    stride: Array
-    """‖θᵏ⁺¹ − θᵏ‖"""
-    travel: Array
-    """‖θᵏ⁺¹ − θ¹‖"""
-    change: Array
-    """V[k+1] − V[k], as ⟨θᵏ⁺¹ − θᵏ, θᵏ⁺¹ + θᵏ − 2θ*⟩, in which the error of θ* nearly cancels"""
-    drift: Array
-    """V[k+1] − V[1], likewise"""
-    error: Array
-    """‖gᵏ − ∇F(θᵏ)‖"""
+    `needs` names the sequences that will be read, since values and gradients are costly.
+    """
 
-    @classmethod
-    def of(
-        cls, blocks: Iterable[Array], problem: FiniteSum, start: Array, optimum: Array, step: float
-    ) -> Self:
-        """Measure the iterates that follow `start`, up to the first that has diverged."""
-        norms = problem.arithmetic.norms
-        columns = [problem.arithmetic.zeros(7, 0)]
-        newest = start[np.newaxis]
-        for block in blocks:
-            usable = np.logical_and.accumulate((abs(block) < _DIVERGED).all(axis=1))
-            after = block[usable]
-            before = np.concatenate([newest, after])[:-1]
-            newest, stride, offset = after[-1:], after - before, after - optimum
-            columns.append(
-                np.array(
-                    [
-                        norms(after),
-                        norms(offset),
-                        norms(stride),
-                        norms(after - start),
-                        (stride * (offset + (before - optimum))).sum(axis=1),
-                        ((after - start) * (offset + (start - optimum))).sum(axis=1),
-                        norms(stride / step + problem.gradients(before)),
-                    ]
-                )
-            )
-            if not usable.all():
-                break
-        return cls(*np.concatenate(columns, axis=1))
-
-    def enclosures(
+    def __init__(
         self,
         problem: FiniteSum,
         start: Array,
-        optimum: Optimum,
+        optimum: Optimum | None,
+        needs: Set[str],
         *,
-        step: float,
-        mu: float,
-        L: float,
-        allowance: Allowance,
-    ) -> dict[Expr, Interval]:
-        """Enclose each quantity."""
-        arithmetic = problem.arithmetic
-        k_values = np.arange(1, len(self.size) + 1)
-        caution = allowance.caution
-        unit = max(arithmetic.epsilon * caution, allowance.solver_epsilon)
-        blur = np.broadcast_to(allowance.printing, len(k_values) + 1)
-        summation = unit * (problem.dimension + 4)
-        underflow = arithmetic.sqrt(arithmetic.array([arithmetic.tiny * problem.dimension]))
+        penalty: Penalty | None = None,
+        step: float = 1,
+        momentum: float = 0,
+    ) -> None:
+        self.problem, self.start, self.optimum, self.penalty = problem, start, optimum, penalty
+        self.step, self.momentum = step, momentum
+        self._needs_values = bool(needs & _NEED_VALUES)
+        self._needs_gradients = self._needs_values or bool(needs & {"e", "G", "dG"})
+        self._head_steps = _HEAD_STEPS * bool(needs & {"p_err", "spread"})
+        self._points: dict[str, list[Array]] = defaultdict(list)
+        self._steps: dict[str, list[Array]] = defaultdict(list)
+        self.head = self._recent = start[np.newaxis]
+        """The first iterates, if a measurement needs them."""
+        self._newest = self._measure_points(self._recent)
+        self.steps = 0
 
-        radius = np.maximum.accumulate(np.maximum(self.size, arithmetic.norms(start)))
-        # The solver's running sums gather up to two more roundings with every row they take in.
-        depth = problem.rounding_depth * (
-            2 + 2 * k_values / (allowance.sweep or problem.components)
-        )
-        gradient_noise = problem.gradient_scale(radius) * depth * unit
-        step_noise = gradient_noise * step + radius * unit + self.stride * summation
-        step_noise += arithmetic.tiny * problem.dimension * caution
-        # Earlier noise fades at the rate 1 − γμ of gradient descent.
-        total_noise = np.maximum.accumulate(step_noise) * np.minimum(k_values, 1 / step / mu)
-        misplaced = optimum.error * caution
-        # Printing blurs each iterate on its own: the solver went on from the true one.
-        step_noise = step_noise + blur[:-1] + blur[1:]
-        total_noise = total_noise + blur[1:]
+    def take(self, blocks: Iterable[Block]) -> "Measurements":
+        """Measure the iterates that follow, up to the first that has diverged."""
+        for block in blocks:
+            usable = np.logical_and.accumulate((abs(block.iterates) < _DIVERGED).all(axis=1))
+            if usable.any():
+                self._measure_steps(block.iterates[usable])
+            for name, declared in [("noise", block.noise), ("visits", block.visits)]:
+                if declared is not None:
+                    self._steps[name].append(self.problem.arithmetic.array(declared[usable]))
+            if not usable.all():
+                break
+        return self
 
-        initial = initial_distance(problem, start, optimum, caution, blur[0])
-        after = Interval.around(
-            self.distance,
-            total_noise + self.distance * summation + underflow + misplaced,
-            arithmetic,
-        ).nonnegative()
-        before = Interval(
-            np.concatenate([initial.low, after.low])[:-1],
-            np.concatenate([initial.high, after.high])[:-1],
-            arithmetic,
-        )
+    @property
+    def last_iterate(self) -> Array:
+        """Where the run has got to."""
+        iterate: Array = self._recent[-1]
+        return iterate
 
-        def difference(centre: Array, chord: Array, noise: Array, other: Interval) -> Interval:
-            reach = after.high + other.high
-            measuring = (chord + underflow) * (reach * summation + 2 * misplaced)
-            return Interval.around(centre, measuring + 2 * noise * reach, arithmetic)
+    def at_points(self, name: str) -> Array | None:
+        """Return one column, if it was measured."""
+        return np.concatenate(self._points[name]) if name in self._points else None
 
-        error_noise = step_noise / step + blur[:-1] * L + self.error * summation + underflow
-        return {
-            V1: square(initial),
-            V[k]: square(before),
-            V[k + 1]: square(after),
-            V[k + 1] - V[k]: difference(self.change, self.stride, step_noise, before),
-            V[k + 1] - V1: difference(self.drift, self.travel, total_noise + blur[0], initial),
-            e[k]: Interval.around(self.error, error_noise, arithmetic).nonnegative(),
-        }
+    def at_steps(self, name: str) -> Array | None:
+        """Return one column, if it was measured."""
+        return np.concatenate(self._steps[name]) if name in self._steps else None
 
+    def _offsets(self, points: Array) -> Array:
+        assert self.optimum is not None
+        return self._projected(points - self.optimum.point)
 
-def initial_distance(
-    problem: FiniteSum, start: Array, optimum: Optimum, caution: float = 1, blur: float = 0
-) -> Interval:
-    """Enclose ‖θ¹ − θ*‖, for a start that is within `blur` of `start`."""
-    arithmetic = problem.arithmetic
-    distance = arithmetic.norms((start - optimum.point)[np.newaxis])
-    noise = distance * (arithmetic.epsilon * (problem.dimension + 4)) + optimum.error
-    return Interval.around(distance, noise * caution + blur, arithmetic).nonnegative()
+    def _projected(self, vectors: Array) -> Array:
+        """Drop the directions along which the minimisers spread."""
+        basis = None if self.optimum is None else self.optimum.basis
+        return vectors if basis is None else vectors @ basis
 
+    def _measure_points(self, points: Array) -> dict[str, Array]:
+        """Store the columns of some iterates, and return their vectors and values too."""
+        problem, penalty, norms = self.problem, self.penalty, self.problem.arithmetic.norms
+        kept, columns = {}, {"size": norms(points)}
+        if self.optimum is not None:
+            columns["distance"] = norms(self._offsets(points))
+        if self._needs_gradients:
+            kept["gradient"] = gradients = problem.gradients(points)
+            columns["slope"] = columns["residual"] = norms(gradients)
+            if penalty is not None:
+                columns["residual"] = norms(penalty.residual(points, gradients))
+        if self._needs_values:
+            convert = problem.arithmetic.array
+            kept["penalty"] = convert([penalty.value(point) if penalty else 0 for point in points])
+            values = convert([problem.value(point) for point in points]) + kept["penalty"]
+            columns["value"] = kept["value"] = values
+        for name, column in columns.items():
+            self._points[name].append(column)
+        return kept
 
-def square(distance: Interval) -> Interval:
-    """Square a non-negative quantity."""
-    return (distance * distance).nonnegative()
+    def _measure_steps(self, after: Array) -> None:
+        problem, norms = self.problem, self.problem.arithmetic.norms
+        path = np.concatenate([self._recent[:1], self._recent[-1:], after])
+        earlier, before, stride = path[:-2], path[1:-1], after - path[1:-1]
+        new = self._measure_points(after)
+        old = {name: np.concatenate([self._newest[name][-1:], new[name][:-1]]) for name in new}
+        columns = {"stride": norms(stride), "travel": norms(after - self.start)}
+        if self.optimum is not None:
+            # In these forms of V[k+1] − V[k] and V[k+1] − V[first], the error of θ* nearly cancels.
+            for name, origin in [("change", before), ("drift", self.start[np.newaxis])]:
+                reach = self._offsets(after) + self._offsets(origin)
+                columns[name] = (self._projected(after - origin) * reach).sum(axis=1)
+        if self._needs_gradients:
+            lead = (before - earlier) * self.momentum
+            at_query = problem.gradients(before + lead) if self.momentum else old["gradient"]
+            columns["lead"] = norms(lead)
+            columns["error"] = norms((stride - lead) / self.step + at_query)
+            columns["gradient_change"] = norms(new["gradient"] - old["gradient"])
+        if self._needs_values:
+            trapezoid = (stride * (new["gradient"] + old["gradient"])).sum(axis=1) / 2
+            columns["trapezoid"] = trapezoid + (new["penalty"] - old["penalty"])
+        for name, column in columns.items():
+            self._steps[name].append(column)
+        if len(self.head) <= self._head_steps:
+            self.head = np.concatenate([self.head, after])[: self._head_steps + 1]
+        self._recent, self._newest = path[-2:], {name: new[name][-1:] for name in new}
+        self.steps += len(after)

@@ -1,101 +1,190 @@
-"""What a theorem needs to know about a problem before any step is taken."""
+"""What a theorem needs to know about a problem and a run before any step is taken."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import sympy
 
-from ratecheck.checking.envelopes import exact
+from ratecheck.checking.facts import Declaration, facts
 from ratecheck.checking.formulas import Formulas
-from ratecheck.checking.judge import lower_end
-from ratecheck.checking.measure import initial_distance, square
+from ratecheck.checking.intervals import Interval
+from ratecheck.checking.measure import Measurements
+from ratecheck.checking.rounding import Allowance, Rounding
+from ratecheck.checking.sequences import Propagation, Sequences
+from ratecheck.errors import InputError
+from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.expressions import Expr
 from ratecheck.theorems import symbols
-from ratecheck.theorems.statements import StepRule
-from solvers.arithmetic import Array
-from solvers.optimum import Optimum, reference_optimum
+from ratecheck.theorems.limits import limit_of
+from ratecheck.theorems.statements import Theorem
+from ratecheck.theorems.values import exact, plain, put
+from solvers.arithmetic import Arithmetic, Array
+from solvers.interface import set_up
+from solvers.optimum import certified_optimum
 from solvers.problems.finite_sum import FiniteSum
 
+JUST_INSIDE = 0.999
 
-@dataclass(frozen=True)
+_OPTIONS = {"step": symbols.gamma, "momentum": symbols.momentum, "epoch": symbols.epoch}
+_LONGEST_EPOCH = 2**62
+
+
 class Setting:
-    """A problem and a start, with exact values for the symbols of the theorems."""
+    """A theorem, a problem and a declared run. It gives each symbol its exact value, on demand.
 
-    problem: FiniteSum
-    start: Array
-    values: Mapping[Expr, Expr]
-    optimum: Optimum | None
-    """None unless the problem is strongly convex."""
-    start_error: float = 0
-    """How far printing moved the start."""
+    `start_error` is how far printing moved the start of a trace.
+    """
 
-    @classmethod
-    def of(
-        cls,
-        problem: FiniteSum,
-        *,
-        start: Array | None = None,
-        filled: bool = True,
-        declared: Mapping[Expr, Expr] | None = None,
-        longest_delay: int | None = None,
-        start_error: float = 0,
-    ) -> Self:
-        """Compute the constants, by default for the cyclic order. `declared` ones override them."""
-        constants = problem.constants()
-        mu, L, L_H = exact(constants.mu), exact(constants.L), exact(constants.L_H)
-        m = sympy.Integer(problem.components)
-        delay = m - 1 if longest_delay is None else sympy.Integer(longest_delay)
-        values = {
-            symbols.mu: mu,
-            symbols.L: L,
-            symbols.L_H: L_H,
-            symbols.K: delay,
-            symbols.certified_mu: mu,
-            symbols.certified_L: L,
-            symbols.certified_L_H: L_H,
-            symbols.m: m,
-            symbols.filled: m * int(filled),
-            symbols.longest_delay: delay,
-        }
-        for symbol, value in (declared or {}).items():
-            # `mu=0.1` beside `--l2 0.1` means the same number, although the float is not 1/10.
-            if symbol not in values or float(value) != float(values[symbol]):
-                values[symbol] = value
-        return cls(
-            problem,
-            problem.arithmetic.zeros(problem.dimension) if start is None else start,
-            values,
-            reference_optimum(problem, constants.mu) if constants.mu > 0 else None,
-            start_error,
+    def __init__(
+        self, theorem: Theorem, problem: FiniteSum, declared: Declaration, start_error: float = 0
+    ) -> None:
+        self.theorem, self.problem = theorem, problem
+        self.penalty, self._start_error = declared.options.get("penalty"), start_error
+        self._declare(declared)
+        self.optimum = certified_optimum(problem, self.penalty)
+
+    def redeclared(self, declared: Declaration) -> Self:
+        """Return the setting of another run with the same penalty, which spares finding the optimum."""
+        other = copy(self)
+        other._declare(declared)
+        return other
+
+    def _declare(self, declared: Declaration) -> None:
+        theorem, problem, self.declared = self.theorem, self.problem, declared
+        for cached in ("formulas", "step_limit", "options", "_facts"):
+            vars(self).pop(cached, None)
+        # Setting the method up validates its options, and finds a start inside any box.
+        harmless = {"momentum": 0} if theorem.is_accelerated else {}
+        method = set_up(
+            problem, declared.method, declared.order, **{**harmless, **declared.options}
         )
+        self.start: Array = method.point
+        self._solver_step = float(method.step)
+        self._definitions = {plain(symbol): value for symbol, value in theorem.constants.items()}
+        self._declared = {plain(symbol): value for symbol, value in declared.parameters.items()}
+        self._values: dict[Expr, Expr | None] = {
+            plain(symbol): exact(declared.options[name])
+            for name, symbol in _OPTIONS.items()
+            if declared.options.get(name) is not None
+        }
 
-    @property
-    def formulas(self) -> Formulas:
-        """Evaluates formulas in V1, the one constant that is known only to within rounding."""
-        measured = {}
-        if self.optimum is not None:
-            distance = initial_distance(self.problem, self.start, self.optimum, 1, self.start_error)
-            measured[symbols.V1] = square(distance)
-        return Formulas(measured, 0, self.problem.arithmetic)
+    def using(self, arithmetic: Arithmetic) -> Self:
+        """Return the same setting, with the same values, at another precision."""
+        self.options, self._facts  # noqa: B018  (fixed now, so that both settings share them)
+        other = copy(self)
+        other.problem, other.start = self.problem.using(arithmetic), arithmetic.array(self.start)
+        other.optimum = certified_optimum(other.problem, self.penalty)
+        vars(other).pop("formulas", None)
+        return other
 
-    @property
-    def constants(self) -> dict[Expr, float]:
-        """The constants as plain numbers."""
-        named = [symbols.mu, symbols.L, symbols.L_H]
-        constants = {symbol: float(self.values[symbol]) for symbol in named}
-        constants[symbols.K] = int(self.values[symbols.K])
-        if self.optimum is not None:
-            offset = self.start - self.optimum.point
-            constants[symbols.V1] = float(offset @ offset)
-        return constants
+    def put(self, formula: Expr) -> Expr:
+        """Put in every value that is known exactly. Measured quantities stay symbols."""
+        return put(formula, self._value)
 
-    def step_limit(self, rule: StepRule) -> float:
-        """Return a step that is at most the limit of `rule`, and as near it as V1 is known."""
-        formulas = self.formulas
+    def interval(self, formula: Expr, formulas: Formulas | None = None) -> Interval | None:
+        """Enclose a formula that does not depend on k, if it has a value."""
         with np.errstate(all="ignore"):  # An overflow only widens an interval.
-            ends = [
-                lower_end(limit, formulas) for limit in rule.finite_limits(self.values).values()
-            ]
-        return float(np.nan_to_num(ends).clip(min=0).min())
+            value, known = (formulas or self.formulas).evaluate(self.put(formula))
+        return value[:1] if known[0] else None
+
+    def number(self, expression: Expr) -> float:
+        """Return a formula's value, or its upper end if it depends on a measurement."""
+        if (value := self.put(expression)).is_Rational:
+            return float(value)
+        found = self.interval(value)
+        return math.nan if found is None else float(found.high[0])
+
+    def delays(self) -> Array:
+        """Return, for each step, the longest delay up to it, and at least 1."""
+        return self.declared.delays(self.problem.components)
+
+    @cached_property
+    def formulas(self) -> Formulas:
+        """Evaluates formulas in what is measured at the start."""
+        scalars = self.scalars(Allowance(printing=self._start_error))
+        return Formulas(scalars, self.theorem.first, 1, self.problem.arithmetic)
+
+    def scalars(self, allowance: Allowance) -> dict[str, Interval]:
+        """Enclose the distances and the gap at the start."""
+        if self.optimum is None:
+            return {}
+        raw = Measurements(self.problem, self.start, self.optimum, {"h"}, penalty=self.penalty)
+        rounding = Rounding(self.problem, self.penalty, self.optimum, allowance)
+        found = Sequences(raw, rounding, Propagation()).enclosures
+        norms, centres = self.problem.arithmetic.norms, self.declared.options.get("centres")
+        centres = self.problem.arithmetic.array([self.start] if centres is None else centres)
+        noise = rounding.misplaced(norms(centres)) + np.resize(allowance.printing, 1)
+        distances = rounding.length(norms(centres - self.optimum.point), noise)
+        return {
+            **{name: found[name] for name in ("V1", "h1", "F_min")},
+            symbols.last_centre.name: distances[-1:],
+            symbols.farthest_centre.name: distances.largest(),
+        }
+
+    @cached_property
+    def step_limit(self) -> float | None:
+        """A step that is at most the theorem's limit, and as near it as the start is known."""
+        with suppress(Inconclusive):
+            limit = limit_of(self.theorem.steps.corrected, self.safe_value)
+            return None if limit is None else float(limit.value.lower()) * (1 - 2.0**-52)
+        return None
+
+    def safe_value(self, symbol: Expr) -> Expr | None:
+        """Return a symbol's value, with a measured start taken at its upper end."""
+        value = self.put(symbol)
+        if value.free_symbols:
+            value = exact(bound) if math.isfinite(bound := self.number(value)) else None
+        return value
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """The method's options, with those that the theorem chooses."""
+        options = {**self.declared.options, "step": self.number(symbols.gamma)}
+        if plain(symbols.momentum) in self._definitions:
+            options["momentum"] = min(max(self.number(symbols.momentum), 0), 1 - 2.0**-53)
+        if plain(symbols.epoch) in self._definitions and math.isfinite(
+            length := self.number(symbols.epoch)
+        ):
+            options["epoch"] = min(round(length), _LONGEST_EPOCH)
+        return options
+
+    @cached_property
+    def _facts(self) -> dict[Expr, Callable[[], float]]:
+        known = facts(self.problem, self.declared, self.start, self.optimum)
+        known[symbols.last] = lambda: self.theorem.first + self.declared.steps - 1
+        return {plain(symbol): compute for symbol, compute in known.items()}
+
+    def _value(self, symbol: Expr) -> Expr | None:
+        if symbol not in self._values:
+            self._values[symbol] = self._compute(symbol)
+        return self._values[symbol]
+
+    def _compute(self, symbol: Expr) -> Expr | None:
+        if symbol == plain(symbols.gamma):
+            return exact(self._default_step())
+        if symbol in self._facts:
+            return exact(float(self._facts[symbol]()))
+        value = self._defined(self._definitions[symbol]) if symbol in self._definitions else None
+        if (declared := self._declared.get(symbol)) is None:
+            return value
+        # `mu=0.1` beside `--l2 0.1` means the same number, although the float is not 1/10.
+        is_same = value is not None and value.is_Rational and float(value) == float(declared)
+        return value if is_same else declared
+
+    def _defined(self, definition: Expr | Callable[[Self], Expr]) -> Expr:
+        return self.put(definition if isinstance(definition, sympy.Basic) else definition(self))
+
+    def _default_step(self) -> float:
+        if self.theorem.default_step is not None:
+            step = self.number(self._defined(self.theorem.default_step))
+        else:
+            step = math.nan if self.step_limit is None else JUST_INSIDE * self.step_limit
+        if step == 0 and self.optimum is not None:
+            raise InputError("the admissible step underflows. Rescale the data, or give a step.")
+        # Where the theorem admits no step, some of its links may still apply.
+        return step if 0 < step < math.inf else self._solver_step

@@ -1,23 +1,31 @@
 """Where the iterates of a check come from: a solver that can be run again, or a file."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ratecheck.checking.measure import Allowance
+from ratecheck.checking.measure import Block
+from ratecheck.checking.rounding import Allowance
 from ratecheck.errors import InputError
 from solvers.arithmetic import Array
 from solvers.files.reading import Iterates, read_iterates
+from solvers.interface import set_up
+from solvers.methods.method import Method
 from solvers.problems.finite_sum import FiniteSum
 from solvers.problems.linear import LinearModel
+from solvers.run import Run
+from solvers.schedules import Schedule
 
 NEAR_THE_FLOOR = 1000
 """A violation that this many times the rounding allowance would explain has to be confirmed."""
 
 FLOAT64_DIGITS = 16
+# A shorter run is over before Numba has been imported.
+_COMPILE_ABOVE = 5000
 _CONVERSION = 1e-13
 _FLOAT32_EPSILON = float(np.finfo(np.float32).eps)
 
@@ -26,13 +34,13 @@ class Source(ABC):
     """The iterates of one run."""
 
     is_repeatable: bool
-    """Whether `iterates` takes the problem in any arithmetic."""
+    """Whether `blocks` takes the problem in any arithmetic."""
     why_unconfirmed: str
     """Why a violation near the rounding floor was left open."""
     digits: int = FLOAT64_DIGITS
 
     @abstractmethod
-    def iterates(self, problem: FiniteSum, steps: int) -> Iterable[Array]:
+    def blocks(self, problem: FiniteSum, steps: int) -> Iterable[Block]:
         """Yield up to `steps` iterates after the start, in blocks."""
 
     def allowance(self, *, cautious: bool) -> Allowance:
@@ -49,8 +57,32 @@ class Solver(Source):
     is_repeatable = True
     why_unconfirmed = "no run at high precision confirmed it"
 
-    def iterates(self, problem: FiniteSum, steps: int) -> Iterable[Array]:
-        return self.run(problem, steps)
+    def blocks(self, problem: FiniteSum, steps: int) -> Iterable[Block]:
+        return map(Block, self.run(problem, steps))
+
+
+@dataclass
+class OwnRun(Source):
+    """One of `solvers`' methods, which can also be made to follow other draws than its own."""
+
+    name: str
+    options: Mapping[str, Any]
+    order: Schedule | None = None
+    seed: int = 0
+
+    is_repeatable = True
+    why_unconfirmed = Solver.why_unconfirmed
+
+    def method(self, problem: FiniteSum, seed: int | None = None) -> Method:
+        """Set the method up at its start."""
+        seed = self.seed if seed is None else seed
+        return set_up(problem, self.name, self.order, seed=seed, **self.options)
+
+    def blocks(self, problem: FiniteSum, steps: int) -> Iterator[Block]:
+        run = Run(self.method(problem), self.order, compiled=steps > _COMPILE_ABOVE)
+        for trace in run.blocks(steps):
+            noise = problem.arithmetic.norms(trace.noise) if len(trace.noise) else None
+            yield Block(trace.iterates[1:], noise, trace.visits)
 
 
 class TraceFile(Source):
@@ -58,13 +90,16 @@ class TraceFile(Source):
 
     The file is read once here, to validate it and learn its precision, and again to be judged.
     `sweep` is the number of steps in which the program is declared to refresh its whole memory.
+    `noise` is the declared length of the first error that was added, which falls as 1/(k + 1).
     """
 
     is_repeatable = False
     why_unconfirmed = "a trace cannot be run again at high precision"
 
-    def __init__(self, path: Path, problem: LinearModel, *, max_steps: int, sweep: int) -> None:
-        self.path, self.dimension, self.sweep = path, problem.dimension, sweep
+    def __init__(
+        self, path: Path, problem: LinearModel, *, max_steps: int, sweep: int, noise: float = 0
+    ) -> None:
+        self.path, self.dimension, self.sweep, self.noise = path, problem.dimension, sweep, noise
         # A feature that no row has stays at exactly 0 if it starts there, however it is printed.
         is_idle = abs(problem.data.features).sum(axis=0) == 0
         likely, worst, sizes = [np.empty(0)], [np.empty(0)], [np.empty(0)]
@@ -91,10 +126,14 @@ class TraceFile(Source):
         shown = np.median(size / np.maximum(self._likely, np.finfo(float).smallest_normal))
         self.digits = min(int(np.log10(max(shown, 0.1)) + 1), FLOAT64_DIGITS)
 
-    def iterates(self, problem: FiniteSum, steps: int) -> Iterator[Array]:
+    def blocks(self, problem: FiniteSum, steps: int) -> Iterator[Block]:
+        done = 0
         for number, block in enumerate(self._blocks(self.steps)):
             if len(after_start := block.values[number == 0 :]):
-                yield after_start
+                yield Block(
+                    after_start, self.noise / np.arange(done + 1, done + len(after_start) + 1)
+                )
+                done += len(after_start)
 
     def allowance(self, *, cautious: bool) -> Allowance:
         # Digits that float32 could have printed do not show that the solver had more.

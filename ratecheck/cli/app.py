@@ -19,7 +19,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # Rich alone would take a third of the time that --help may.
 )
-for command in (claims.prove, claims.simulate, theory.steps, solving.run, theory.check):
+for command in (
+    claims.prove,
+    claims.simulate,
+    theory.steps,
+    solving.run,
+    theory.check,
+    theory.audit,
+    theory.show,
+):
     app.command()(command)
 
 

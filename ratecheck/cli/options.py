@@ -4,7 +4,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Method = Annotated[str, Argument(metavar="METHOD", help="The method: ciag.", show_default=False)]
+_METHODS = (
+    "ciag, a-ciag, sucag, gd, inexact-gd, increasing-sample, svrg, iag, piag, piag-ii, lag, nim or "
+    "nim-sm."
+)
+Method = Annotated[str, Argument(metavar="METHOD", help=_METHODS, show_default=False)]
 Assignments = Annotated[
     list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Set or override a parameter.")
 ]
@@ -26,6 +30,25 @@ Order = Annotated[
         help="cyclic, reshuffled, uniform, star, walk-ring, walk-star, walk-erdos-renyi[:P], "
         "random-delays:K, worst-delays:K, growing-delays[:POWER] or list:I,J,...",
     ),
+]
+Momentum = Annotated[float | None, Option("--momentum", help="For a-ciag and nesterov.")]
+Penalty = Annotated[
+    str | None,
+    Option("--penalty", help="l1:WEIGHT[,LOW,HIGH], box:LOW,HIGH or mcp:WEIGHT[,WIDTH]."),
+]
+Noise = Annotated[
+    float | None,
+    Option("--noise", help="Add a random error of this length over k + 1 to estimate k."),
+]
+LineSearch = Annotated[
+    str | None, Option("--line-search", metavar="C1,C2[,ETA]", help="PIAG's line search.")
+]
+Epoch = Annotated[int | None, Option("--epoch", help="The steps in an epoch of svrg.")]
+Restarts = Annotated[
+    bool, Option("--restarts", help="Use the certified restart schedule of ciag or a-ciag.")
+]
+Printed = Annotated[
+    bool, Option("--printed", help="Use the statements as printed, and not as corrected.")
 ]
 Seed = Annotated[int, Option("--seed", help="Decides every random draw.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]

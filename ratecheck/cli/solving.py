@@ -25,19 +25,14 @@ def run(
     step: Annotated[
         float | None, Option(help="The step on F, or the damping of Newton and NIM.")
     ] = None,
-    momentum: Annotated[float | None, Option(help="For a-ciag and nesterov.")] = None,
+    momentum: options.Momentum = None,
     memory: options.Memory = None,
     order: options.Order = None,
-    penalty: Annotated[
-        str | None, Option(help="l1:WEIGHT[,LOW,HIGH], box:LOW,HIGH or mcp:WEIGHT[,WIDTH].")
-    ] = None,
-    noise: Annotated[
-        float | None, Option(help="Add a random error of this length over k + 1 to estimate k.")
-    ] = None,
-    line_search: Annotated[
-        str | None, Option(metavar="C1,C2[,ETA]", help="PIAG's line search.")
-    ] = None,
-    epoch: Annotated[int | None, Option(help="The steps in an epoch of svrg.")] = None,
+    penalty: options.Penalty = None,
+    noise: options.Noise = None,
+    line_search: options.LineSearch = None,
+    epoch: options.Epoch = None,
+    restarts: options.Restarts = False,
     tol: Annotated[
         float, Option(help="Stop when the gradient's largest entry per row is below this.")
     ] = 1e-10,
@@ -64,6 +59,7 @@ def run(
             noise=noise,
             line_search=line_search,
             epoch=epoch,
+            restarts=restarts,
             tol=tol,
             passes=passes,
             seed=seed,

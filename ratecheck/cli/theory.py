@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import ratecheck
 from ratecheck.cli import options
-from ratecheck.cli.console import finish, keywords_for, progress_bar
+from ratecheck.cli.console import finish, keywords_for, parse_assignments, progress_bar
 
 
 def check(
@@ -14,10 +14,10 @@ def check(
     assignments: options.Assignments = None,
     data: options.Data = None,
     step: Annotated[
-        float | None, Option(help="The step on F. By default, just inside the theorem's limit.")
+        float | None, Option(help="The step on F. By default, one that the theorem admits.")
     ] = None,
     passes: Annotated[
-        float | None, Option(help="Passes over the data. By default 3, or 200 without --data.")
+        float | None, Option(help="Passes over the data. With --data, 3 by default.")
     ] = None,
     trace: Annotated[
         str | None,
@@ -28,7 +28,17 @@ def check(
     batch: Annotated[int | None, options.BATCH] = None,
     memory: options.Memory = None,
     order: options.Order = None,
+    momentum: options.Momentum = None,
+    penalty: options.Penalty = None,
+    noise: options.Noise = None,
+    line_search: options.LineSearch = None,
+    epoch: options.Epoch = None,
     seed: options.Seed = 0,
+    printed: options.Printed = False,
+    improved: Annotated[
+        bool, Option("--improved", help="Check ciag against our own rule.")
+    ] = False,
+    restarts: options.Restarts = False,
     as_json: options.Json = False,
 ) -> None:
     """Hold a run against every link of its theorem's proof."""
@@ -44,7 +54,15 @@ def check(
             batch=batch,
             memory=memory,
             order=order,
+            momentum=momentum,
+            penalty=penalty,
+            noise=noise,
+            line_search=line_search,
+            epoch=epoch,
             seed=seed,
+            printed=printed,
+            improved=improved,
+            restarts=restarts,
             trace=trace,
             progress=progress,
             **parameters,
@@ -53,16 +71,65 @@ def check(
 
 
 def steps(
-    method: options.Method,
+    method: Annotated[str, Argument(metavar="METHOD|CLAIM.toml", show_default=False)],
     assignments: options.Assignments = None,
+    for_: Annotated[
+        str | None,
+        Option("--for", metavar="NAME", help="The claim file's parameter to derive a limit for."),
+    ] = None,
     data: options.Data = None,
     loss: options.Loss = "logistic",
     l2: options.L2 = 1.0,
     batch: options.Batch = 1,
+    step: Annotated[
+        float | None, Option(help="Give this step's rate, and how near the start must be for it.")
+    ] = None,
+    epsilon: Annotated[
+        float | None, Option(help="Count iterations to this. By default, 1e-12.")
+    ] = None,
+    restarts: options.Restarts = False,
     latex: options.Latex = False,
     as_json: options.Json = False,
 ) -> None:
     """Give the admissible step sizes, as formulas or as numbers."""
-    parameters = keywords_for(ratecheck.steps, assignments)
-    result = ratecheck.steps(method, data=data, loss=loss, l2=l2, batch=batch, **parameters)
-    finish(result, as_json=as_json, text=rf"\gamma < {result.corrected.latex}" if latex else None)
+    if for_ is not None and (data, step, epsilon, restarts) == (None, None, None, False):
+        from ratecheck.commands.derive import derive_step
+
+        # A claim's parameters may have any name, so they cannot go as keywords.
+        derived = derive_step(method, for_, parse_assignments(assignments))
+        finish(derived, as_json=as_json, text=derived.latex if latex else None)
+    from ratecheck.report.steps import as_latex
+
+    result = ratecheck.steps(
+        method,
+        for_=for_,
+        data=data,
+        loss=loss,
+        l2=l2,
+        batch=batch,
+        step=step,
+        epsilon=epsilon,
+        restarts=restarts,
+        **keywords_for(ratecheck.steps, assignments),
+    )
+    finish(result, as_json=as_json, text=as_latex(result) if latex else None)
+
+
+def audit(
+    paper: Annotated[
+        str | None, Argument(metavar="[PAPER]", help="ciag, sucag, igm, piag, nim or ours.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Recompute a verdict for each statement, as printed and as corrected."""
+    with progress_bar("auditing") as progress:
+        result = ratecheck.audit(paper, progress=progress)
+    finish(result, as_json=as_json)
+
+
+def show(
+    id: Annotated[str | None, Argument(metavar="[ID]", help="A statement, or a paper.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the catalogued statements, or print one."""
+    finish(ratecheck.show(id), as_json=as_json)

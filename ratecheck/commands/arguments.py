@@ -9,6 +9,7 @@ import solvers
 from ratecheck.errors import InputError, unknown
 from ratecheck.recursions.expressions import Expr, inert
 from ratecheck.recursions.syntax import parse_expression
+from ratecheck.theorems.rules import StepTheory
 from ratecheck.theorems.symbols import L, mu
 from solvers.data.synthetic import low_rank_regression, separable_with_bias
 from solvers.problems.linear import LinearModel
@@ -77,3 +78,19 @@ def require_ordered(values: Mapping[Expr, Expr]) -> None:
             f"mu={float(values[mu]):g} is above L={float(values[L]):g}, which is impossible. "
             "Strong convexity is at most smoothness."
         )
+
+
+def require_possible(theory: StepTheory, values: Mapping[Expr, Expr]) -> None:
+    """Refuse values outside the range that a theorem gives its parameters."""
+    for restriction, wording in theory.restrictions:
+        if restriction.free_symbols <= values.keys() and not restriction.xreplace(values):
+            shown = ", ".join(
+                f"{s}={float(values[s]):g}" for s in sorted(restriction.free_symbols, key=str)
+            )
+            raise InputError(f"{shown} is impossible: {wording}.")
+
+
+def require_restarts(method: str, theory: StepTheory) -> None:
+    """Refuse to plan restarts for a method whose step does not depend on its start."""
+    if not theory.can_restart:
+        raise InputError(f"{method} has no restart schedule. Only ciag and a-ciag have one.")

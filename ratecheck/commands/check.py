@@ -1,56 +1,33 @@
 """`ratecheck check`"""
 
+import math
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from ratecheck.checking.chain import ChainReport, check_chain
+from ratecheck.checking import expectations
+from ratecheck.checking.chain import ChainReport, check_chain, gravest
+from ratecheck.checking.restarts import check_stages, merged
 from ratecheck.checking.setting import Setting
-from ratecheck.checking.sources import FLOAT64_DIGITS, Solver, Source, TraceFile
+from ratecheck.checking.sources import FLOAT64_DIGITS, TraceFile
 from ratecheck.commands.arguments import (
     Data,
     Value,
     describe,
-    load_problem,
     parameter_values,
+    require_possible,
+    require_restarts,
     solver_errors,
 )
-from ratecheck.commands.specifications import parse_order
+from ratecheck.commands.declaring import MAX_STEPS, own_run, traced_run
+from ratecheck.commands.steps import DEFAULT_EPSILON
 from ratecheck.errors import InputError
-from ratecheck.recursions.expressions import Expr
-from ratecheck.results import CheckResult, Verdict
-from ratecheck.theorems import theorem_for
-from ratecheck.theorems.symbols import V1, K
-from solvers.arithmetic import Array
-from solvers.delays import delay_bound
-from solvers.errors import require_choice, require_count, require_positive
-from solvers.files.header import Header
-from solvers.files.reading import read_header
-from solvers.limits import require_room_for_hessian
-from solvers.methods.ciag import Ciag
-from solvers.problems.finite_sum import FiniteSum
-from solvers.problems.linear import LinearModel
-from solvers.run import Run
-from solvers.schedules import Schedule
+from ratecheck.results import CheckResult, StatementResult, Verdict
+from ratecheck.theorems import ours, theorem_for
+from ratecheck.theorems.rates import restart_schedule
+from ratecheck.theorems.statements import Theorem
 
-_JUST_INSIDE = 0.999
-_PASSES_ON_DATA, _PASSES_EMBEDDED = 3, 200
-_MAX_STEPS = 10**7
 _BARELY = 0.01
-
-
-@dataclass(frozen=True)
-class _Declared:
-    """How the run is made: by the options, else by a trace's header, else by default."""
-
-    loss: str = "logistic"
-    l2: float = 1.0
-    batch: int = 1
-    memory: str = "full"
-    step: float | None = None
-    order: str = "cyclic"
 
 
 def check(
@@ -65,191 +42,170 @@ def check(
     batch: int | None = None,
     memory: str | None = None,
     order: str | None = None,
+    momentum: float | None = None,
+    penalty: str | None = None,
+    noise: float | None = None,
+    line_search: str | None = None,
+    epoch: int | None = None,
     seed: int = 0,
+    printed: bool = False,
+    improved: bool = False,
+    restarts: bool = False,
     progress: Callable[[int, int], None] | None = None,
     **parameters: Value,
 ) -> CheckResult:
     """Hold every step of a run against each link of its theorem's proof.
 
-    An option that is left out is taken from the header of `trace`, if that has one.
+    The options that `run` also has mean the same. One that is left out is taken from the header of
+    `trace`, if that has one.
 
     Args:
-        method: `"ciag"`.
-        data: A LIBSVM file or a `solvers.Dataset`. The default is a small embedded problem.
-        step: The step on F. Without a trace, the default is just inside the theorem's limit.
-        passes: Passes over the data: by default 3, 200 on the embedded problem, or a whole trace.
+        method: A method with a theorem, such as `"ciag"`, `"svrg"` or `"nim"`.
+        data: A data file or a `solvers.Dataset`. The default is a small embedded problem.
+        step: The step on F. Without a trace, the default is one that the theorem admits.
+        passes: The steps to take, over the number of components. With `data`, 3 by default.
         trace: A file with one iterate a row, the start first, to judge in place of a new run.
-        loss: The loss of each row, by default `"logistic"`.
-        l2: The weight of the term (l2/2)‖θ‖², by default 1.
-        batch: Consecutive rows in one component, by default 1.
-        memory: `"full"`, the default, or `"empty"`: whether all components start in the memory.
-        order: The schedule, as for `run`. The default is `"cyclic"`.
-        seed: Decides a random order.
+        printed: Whether to check the statements as their paper prints them.
+        improved: Whether to check CIAG against our own rule, which admits a larger step.
+        restarts: Whether to follow the restart schedule of CIAG or A-CIAG, and check each stage.
         progress: Called with the steps done and the steps in all.
-        **parameters: Values of `mu`, `L`, `L_H` or `K` to use in place of the computed ones.
+        **parameters: Constants, such as `L` or `K`, to use in place of the computed ones.
 
     >>> check("ciag").verdict
     <Verdict.HOLDS: 'holds'>
     """
-    theorem = theorem_for(method)
-    values = parameter_values(parameters, [s for s in theorem.parameters if s != V1])
-    options = {
+    theorem = _variant(method, improved=improved, restarts=restarts)
+    if restarts and (improved or printed or (trace, step, momentum) != (None, None, None)):
+        raise InputError(
+            "a restart schedule sets its own steps and statements. Drop those options."
+        )
+    values = parameter_values(parameters, theorem.declarable)
+    require_possible(theorem.steps, values)
+    named = {
+        "step": step,
         "loss": loss,
         "l2": l2,
         "batch": batch,
         "memory": memory,
-        "step": step,
         "order": order,
+        "momentum": momentum,
+        "penalty": penalty,
+        "noise": noise,
+        "line_search": line_search,
+        "epoch": epoch,
+        "seed": seed,
     }
+    options = {name: value for name, value in named.items() if value is not None}
     with solver_errors():
-        header = Header() if trace is None else read_header(Path(trace))
-        declared, overrides = _declaration(options, header)
-        require_count("seed", seed, least=0)
-        problem = load_problem(data, loss=declared.loss, l2=declared.l2, batch=declared.batch)
-        require_room_for_hessian(problem.dimension)
-        filled, file = declared.memory == "full", None
         if trace is None:
-            if passes is None:
-                passes = _PASSES_EMBEDDED if data is None else _PASSES_ON_DATA
-            steps = _steps_in(passes, problem)
-            schedule = parse_order(declared.order, problem.components, seed)
-            delay = delay_bound(schedule, problem.components, seed, steps)
-            setting = Setting.of(problem, filled=filled, declared=values, longest_delay=delay)
+            subject = own_run(method, data, passes, options, values)
         else:
-            _require_match(Path(trace), header, method, problem, declared)
-            delay = _declared_delay(header, order, values, problem, seed)
-            file = TraceFile(
-                Path(trace),
-                problem,
-                max_steps=_MAX_STEPS if passes is None else _steps_in(passes, problem),
-                sweep=min(delay + 1, problem.components),
-            )
-            steps = file.steps
-            setting = Setting.of(
-                problem,
-                start=file.start,
-                filled=filled,
-                declared=values,
-                longest_delay=delay,
-                start_error=file.start_error,
-            )
-        limit = setting.step_limit(theorem.step_rule) if setting.optimum else None
-        step = declared.step if declared.step or limit is None else _just_inside(limit)
-        source = file or _solver(step, declared.memory, schedule, seed)
-        report = check_chain(theorem, setting, step or 0.0, source, steps, progress)
+            subject = traced_run(method, data, passes, options, values, Path(trace))
+        file = subject.file
+        setting = Setting(
+            theorem, subject.problem, subject.declared, file.start_error if file else 0
+        )
+        if restarts and setting.step_limit:
+            stages = restart_schedule(theorem.steps, setting.safe_value, DEFAULT_EPSILON)
+            reports = list(check_stages(setting, stages, progress))
+            notes = [f"The run covered {len(reports)} of the schedule's {len(stages)} stages."]
+        else:
+            links = [(printed and link.printed) or link for link in theorem.chain]
+            reports, notes = [check_chain(setting, file, links, progress)], []
+
+    statements = tuple(map(merged, zip(*(r.statements.values() for r in reports), strict=True)))
+    runs = [report.observation for report in reports if report.observation]
+    premises = {p.name: p for report in reports for p in report.premises}
+    premises |= {p.name: p for report in reports for p in report.premises if not p.satisfied}
     return CheckResult(
-        verdict=report.verdict,
+        verdict=gravest(statement.verdict for statement in statements),
         method=method,
-        problem=describe(problem),
-        constants={symbol.name: value for symbol, value in setting.constants.items()},
+        problem=describe(subject.problem),
+        constants=_constants(setting, reports[0]),
         optimum=float(setting.optimum.value) if setting.optimum else None,
         optimum_error=float(setting.optimum.error) if setting.optimum else None,
-        step=step,
-        step_limit=limit,
-        iterations=len(report.measurements.size) if report.measurements else 0,
-        premises=report.premises,
-        statements=report.statements,
+        step=(runs[0].setting if runs else setting).options["step"],
+        step_limit=setting.step_limit,
+        iterations=sum(run.measurements.steps for run in runs),
+        premises=tuple(premises.values()),
+        statements=statements,
         notes=(
-            *_course(report, setting.constants.get(V1, 0), steps),
-            *(_precision(report, file) if file else ()),
-            *overrides,
+            *notes,
+            *_course(reports),
+            *(_precision(statements, file) if file else ()),
+            *subject.notes,
         ),
     )
 
 
-def _declaration(options: Mapping[str, Any], header: Header) -> tuple[_Declared, list[str]]:
-    """Combine the options with a header, and say where they contradict it."""
-    given = {name: value for name, value in options.items() if value is not None}
-    written = {name: v for name, v in asdict(header).items() if name in options and v is not None}
-    declared = _Declared(**written | given)
-    require_choice("memory", declared.memory, ["full", "empty"])
-    if declared.step is not None:
-        require_positive("step", declared.step)
-    return declared, [
-        f"The trace's header has {name} = {value}, but it was judged with {name} = {given[name]}."
-        for name, value in written.items()
-        if given.get(name, value) != value
-    ]
+def _variant(method: str, *, improved: bool, restarts: bool) -> Theorem:
+    theorem = theorem_for(method)
+    if restarts:
+        require_restarts(method, theorem.steps)
+        return ours.restarted(theorem)
+    if improved and method != "ciag":
+        raise InputError(f"the improved rule is for ciag, and not for {method}.")
+    return ours.IMPROVED if improved else theorem
 
 
-def _steps_in(passes: float, problem: FiniteSum) -> int:
-    require_positive("passes", passes)
-    if passes * problem.components > _MAX_STEPS:
-        raise InputError(
-            f"passes={passes:g} over {problem.components} components is more than "
-            f"{_MAX_STEPS:,} steps. Use fewer passes or a larger batch."
-        )
-    return max(round(passes * problem.components), 1)
+def _constants(setting: Setting, report: ChainReport) -> dict[str, float]:
+    """Give the theorem's parameters as plain numbers, those measured on the run too."""
+    constants: dict[str, float] = {}
+    for symbol in dict.fromkeys((*setting.theorem.declarable, *setting.theorem.steps.parameters)):
+        if (value := setting.put(symbol)).is_Rational:
+            constants[symbol.name] = int(value) if symbol.is_integer else float(value)
+            continue
+        found = setting.interval(value)
+        if found is None and report.observation and setting.optimum:
+            found = setting.interval(value, report.observation.formulas())
+        if found is not None and math.isfinite(middle := float(found.middle[0])):
+            constants[symbol.name] = middle
+    return constants
 
 
-def _just_inside(limit: float) -> float:
-    if not (step := _JUST_INSIDE * limit) > 0:
-        raise InputError("the admissible step underflows. Rescale the data, or give a step.")
-    return step
-
-
-def _solver(step: float | None, memory: str, order: Schedule, seed: int) -> Source:
-    def iterates(problem: FiniteSum, steps: int) -> Iterator[Array]:
-        run = Run(Ciag(problem, step=step, memory=memory, seed=seed), order)
-        return (block.iterates[1:] for block in run.blocks(steps))
-
-    return Solver(iterates)
-
-
-def _require_match(
-    path: Path, header: Header, method: str, problem: LinearModel, declared: _Declared
-) -> None:
-    """Refuse a trace whose mismatch with the check would read as a violation."""
-    if header.method not in (None, method):
-        raise InputError(f"{path}: is a run of {header.method}. Give a trace of {method}.")
-    if header.data is not None and header.data != problem.data.fingerprint():
-        raise InputError(
-            f"{path}: was run on other data than {problem.data.name}. Give that data with --data."
-        )
-    if declared.step is None:
-        raise InputError(f"{path}: does not declare its step. Give it with --step, in full.")
-
-
-def _declared_delay(
-    header: Header, order: str | None, values: Mapping[Expr, Expr], problem: FiniteSum, seed: int
-) -> int:
-    """Return the longest delay that a trace is declared to have."""
-    if header.K is not None:
-        return header.K
-    if K in values:
-        return int(values[K])
-    name = order or header.order or "cyclic"
-    delay = parse_order(name, problem.components, seed).longest_delay(problem.components)
-    if delay is None:
-        raise InputError(f"the order {name} does not bound the trace's delays. Give K=… as well.")
-    return delay
-
-
-def _course(report: ChainReport, initial: float, steps: int) -> Iterator[str]:
+def _course(reports: Sequence[ChainReport]) -> Iterator[str]:
     """Say how far the run got, since `holds` on a run that stands still says little."""
-    if (measurements := report.measurements) is None:
+    if not (runs := [report.observation for report in reports if report.observation]):
         return
-    if (done := len(measurements.size)) < steps:
-        yield f"The run diverged, and was cut off after {done} of {steps} steps."
-    elif abs(measurements.drift[-1]) < _BARELY * initial:
+    first, last, steps = (
+        runs[0].measurements,
+        runs[-1].measurements,
+        runs[-1].setting.declared.steps,
+    )
+    before, after, drift = (
+        first.at_points("distance"),
+        last.at_points("distance"),
+        last.at_steps("drift"),
+    )
+    if last.steps < steps:
+        yield f"The run diverged, and was cut off after {last.steps} of {steps} steps."
+    elif before is None or after is None or drift is None:
+        yield "No minimiser could be certified, so nothing was checked that needs one."
+    elif len(runs) == 1 and abs(drift[-1]) < _BARELY * before[0] ** 2:
         yield (
             "The iterates barely moved: the squared distance to the optimum changed by "
-            f"{measurements.drift[-1] / initial:+.2g} of itself. The links were checked near the "
+            f"{float(drift[-1] / before[0] ** 2):+.2g} of itself. The links were checked near the "
             "start only, so this run shows nothing about convergence."
         )
     else:
-        final = measurements.distance[-1] ** 2
-        yield f"The squared distance to the optimum went from {initial:.3g} to {final:.3g}."
+        ends = (f"{float(distance) ** 2:.3g}" for distance in (before[0], after[-1]))
+        yield f"The squared distance to the optimum went from {' to '.join(ends)}."
+    if runs[0].expectations and runs[0].expectations.is_sampled:
+        yield (
+            f"Some expectations were sampled. They pass at {expectations.CONFIDENCE:.1%} confidence, "
+            f"and refute with a chance of a false alarm of {expectations.FALSE_ALARM:g} a step."
+        )
 
 
-def _precision(report: ChainReport, file: TraceFile) -> Iterator[str]:
+def _precision(statements: Sequence[StatementResult], file: TraceFile) -> Iterator[str]:
     """Say what a trace's few digits cost."""
-    if file.steps == _MAX_STEPS:
-        yield f"No more than the first {_MAX_STEPS:,} steps of the trace were read."
-    links = [link for link in report.statements if link.verdict is not Verdict.INAPPLICABLE]
+    if file.steps == MAX_STEPS:
+        yield f"No more than the first {MAX_STEPS:,} steps of the trace were read."
+    links = [link for link in statements if link.verdict is not Verdict.INAPPLICABLE]
     # A link whose first right side is 0 is never judged there.
     lost = max((file.steps - link.judged for link in links), default=0)
-    if file.digits < FLOAT64_DIGITS - 1 and (lost > 1 or report.verdict is Verdict.UNDECIDED):
+    is_undecided = any(link.verdict is Verdict.UNDECIDED for link in links)
+    if file.digits < FLOAT64_DIGITS - 1 and (lost > 1 or is_undecided):
         yield (
             f"The trace has about {file.digits} of float64's {FLOAT64_DIGITS} significant digits, "
             f"and was judged at that precision. Up to {lost} of its {file.steps} steps were not "

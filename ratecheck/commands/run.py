@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from ratecheck.commands.arguments import Data, describe, load_problem, solver_errors
-from ratecheck.commands.specifications import parse_line_search, parse_order, parse_penalty
+from ratecheck.commands.specifications import method_options, parse_order
 from ratecheck.errors import InputError
 from ratecheck.results import RunResult
 from solvers import Solution, Stop, Trace
@@ -35,6 +35,7 @@ def run(
     tol: float = DEFAULT_TOLERANCE,
     passes: float = DEFAULT_PASSES,
     seed: int = 0,
+    restarts: bool = False,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> RunResult:
@@ -57,25 +58,27 @@ def run(
         tol: Stop once ‖∇F‖∞ per row is below this. 0 never stops for it.
         passes: Stop after this many passes.
         seed: Decides every random draw.
+        restarts: Whether to follow the certified restart schedule of CIAG or A-CIAG.
         out: A CSV file for the iterates, which `check` reads as a trace.
         progress: Called with the work done and the most that `passes` allows.
 
     >>> run("nim").stop
     'converged'
     """
+    if restarts and (step, momentum, memory, out) != (None, None, None, None):
+        raise InputError("a restart schedule sets its own steps and memory, and writes no trace.")
     with solver_errors():
         limits = Limits(tol, passes)
         problem = load_problem(data, loss=loss, l2=l2, batch=batch)
         schedule = None if order is None else parse_order(order, problem.components, seed)
-        options = {
-            "momentum": momentum,
-            "memory": memory,
-            "penalty": None if penalty is None else parse_penalty(penalty),
-            "noise": noise,
-            "line_search": None if line_search is None else parse_line_search(line_search),
-            "epoch": epoch,
-        }
-        given = {name: value for name, value in options.items() if value is not None}
+        given = method_options(
+            momentum=momentum,
+            memory=memory,
+            penalty=penalty,
+            noise=noise,
+            line_search=line_search,
+            epoch=epoch,
+        )
         plain = set_up(problem, method, schedule, step=step, seed=seed, **given)
         if order is None and plain.incremental:
             order = type(plain.default_order).__name__.lower()
@@ -94,12 +97,19 @@ def run(
                 loss=loss,
                 l2=float(l2),
                 penalty=penalty,
+                noise=noise,
+                line_search=line_search,
                 data=problem.data.fingerprint(),
                 K=problem.components - 1 if plain.incremental else 0,
             )
             writer = trace_writer(Path(out), header, start)
         with writer as observe:
-            solution = solve(plain, schedule, limits, observe=observe, progress=progress)
+            if restarts:
+                from ratecheck.commands.restarts import solve_in_stages  # needs the catalogue
+
+                solution = solve_in_stages(method, problem, schedule, seed, limits, progress)
+            else:
+                solution = solve(plain, schedule, limits, observe=observe, progress=progress)
     return RunResult(
         method=method,
         problem=describe(problem),

@@ -34,6 +34,12 @@ def parse_order(text: str, components: int, seed: int) -> Schedule:
     return order
 
 
+def method_options(**given: Any) -> dict[str, Any]:
+    """Turn a command's options into those of `solvers.minimize`, and drop the ones left out."""
+    parsers = {"penalty": parse_penalty, "line_search": parse_line_search}
+    return {n: parsers[n](v) if n in parsers else v for n, v in given.items() if v is not None}
+
+
 def parse_penalty(text: str) -> Penalty:
     """Build the penalty that `--penalty` names."""
     kinds: dict[str, Callable[..., Penalty]] = {

@@ -2,9 +2,11 @@
 
 from functools import singledispatch
 
-from ratecheck.report import derivations, proofs, simulations
+from ratecheck.report import catalogue, derivations, proofs, simulations, steps
 from ratecheck.report.layout import assignments, number, paragraph, table
 from ratecheck.results import (
+    AuditResult,
+    CatalogueResult,
     CheckResult,
     DerivationResult,
     ProofResult,
@@ -24,6 +26,9 @@ def render(result: object) -> str:
 
 
 render.register(DerivationResult, derivations.as_text)
+render.register(StepsResult, steps.as_text)
+render.register(AuditResult, catalogue.audit_as_text)
+render.register(CatalogueResult, catalogue.catalogue_as_text)
 render.register(ProofResult, proofs.as_text)
 render.register(SimulationResult, simulations.envelope_as_text)
 render.register(UnrolledResult, simulations.terms_as_text)
@@ -35,9 +40,9 @@ def _check(result: CheckResult) -> str:
     if result.optimum is not None:
         accuracy = f"minimiser known to {result.optimum_error:.0e}"
         facts.append(("optimum", f"F* = {number(result.optimum, 12)} ({accuracy})"))
-    if result.step is not None and result.step_limit is not None:
-        limit = f"limit {number(result.step_limit)}"
-        facts.append(("step", f"{number(result.step)} ({limit}), {result.iterations} iterations"))
+    if result.step is not None:
+        limit = "" if result.step_limit is None else f" (limit {number(result.step_limit)})"
+        facts.append(("step", f"{number(result.step)}{limit}, {result.iterations} iterations"))
     links = [("id", "link", "verdict", "judged", "worst left/right")]
     links += [(s.id, s.title, s.verdict, str(s.judged), _ratio(s)) for s in result.statements]
     remarks = [*_findings(result.statements), *result.notes]
@@ -85,17 +90,3 @@ def _run(result: RunResult) -> str:
         ("work", ", ".join([*work, f"{number(result.seconds, 3)} s"])),
     ]
     return "\n\n".join([table(facts), *map(paragraph, result.notes), f"stop: {result.stop}"])
-
-
-@render.register
-def _steps(result: StepsResult) -> str:
-    limit = result.corrected
-    parts = [
-        f"By {result.source}, the step must be below each of:",
-        table([*limit.terms.items()], indent="  "),
-    ]
-    if result.parameters:
-        parts.append(f"with {assignments(result.parameters)}")
-    if limit.step is not None:
-        parts.append(f"step < {number(limit.step, 12)} (binding: {limit.binding})")
-    return "\n\n".join(parts)

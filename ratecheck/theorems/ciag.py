@@ -1,14 +1,26 @@
 """Wai, Shi, Uribe, Nedić and Scaglione, "Accelerating Incremental Gradient Optimization with
 Curvature Information".
 
-Indices start at 1. Theorem 1 is printed for Algorithm 1, whose memory starts empty, but its proof
-needs the memory filled at θ¹. That premise is added here.
+Indices start at 1.
 """
 
-from sympy import Mul, Pow, Rational, S, ceiling, sqrt
+from sympy import Abs, IndexedBase, Max, Mul, Pow, Rational, S, ceiling, exp, sqrt, symbols
 
-from ratecheck.recursions.expressions import Expr, WindowMax, j, k
-from ratecheck.theorems.statements import Link, Premise, StepRule, Theorem
+from ratecheck.recursions import named
+from ratecheck.recursions.expressions import Expr, Power, inert, j, k
+from ratecheck.recursions.model import Recursion
+from ratecheck.theorems import samples
+from ratecheck.theorems.entries import OnClaims, OnNumbers, Paper, Statement, Trial, on_runs
+from ratecheck.theorems.rules import Contraction, StepRule, StepTheory
+from ratecheck.theorems.statements import (
+    Embedded,
+    Link,
+    Premise,
+    Theorem,
+    discounted,
+    largest,
+    summed,
+)
 from ratecheck.theorems.symbols import (
     L_H,
     V1,
@@ -22,17 +34,26 @@ from ratecheck.theorems.symbols import (
     envelope,
     filled,
     gamma,
+    h,
+    h1,
+    lead,
     longest_delay,
     m,
+    momentum,
     mu,
+)
+from solvers.schedules import WorstDelays
+
+CITATION = (
+    "Wai, Shi, Uribe, Nedić and Scaglione, Accelerating Incremental Gradient Optimization with "
+    "Curvature Information"
 )
 
 _CROSS = mu * L * (mu + L) / (2 * L_H * (L**2 * sqrt(V1) + 4 * L_H**2 * V1 ** Rational(3, 2)))
 _SQUARED = mu * L * (mu + L) ** 4 / (2 * K**4 * L_H**2 * (L**4 * V1 + 16 * L_H**4 * V1**3))
 
 # Left unevaluated so that it prints as in the paper.
-STEP_RULE = StepRule(
-    source="(28) of Wai, Shi, Uribe, Nedić and Scaglione",
+RULE_28 = StepRule(
     unit=1 / (mu + L),
     terms={
         "gradient descent": S(2),
@@ -41,20 +62,22 @@ STEP_RULE = StepRule(
     },
 )
 
-_CURVATURE = (
+CONSTANTS = {mu: certified_mu, L: certified_L, L_H: certified_L_H, K: longest_delay}
+CURVATURE = (
     Premise("F is strongly convex", S.Zero, mu, strict=True),
     Premise("mu is at most the problem's strong convexity", mu, certified_mu),
     Premise("L is at least the problem's smoothness", certified_L, L),
 )
-_TRACKING = (
+FILLED = Premise("all m components start in the memory", m, filled)
+TRACKING = (
     Premise("L_H is at least the problem's Hessian constant", certified_L_H, L_H),
     Premise("the delays are at most K", longest_delay, K),
-    Premise("all m components start in the memory", m, filled),
+    FILLED,
 )
-_DESCENT = Premise("the step is at most 2/(mu + L)", gamma, 2 / (mu + L))
-_ADMISSIBLE = Premise("the step is inside (28)", gamma, (*STEP_RULE.limits.values(),), strict=True)
+DESCENT = Premise("the step is at most 2/(mu + L)", gamma, 2 / (mu + L))
+_ADMISSIBLE = Premise("the step is inside (28)", gamma, (*RULE_28.limits.values(),), strict=True)
 
-_CONTRACTION = 1 - 2 * gamma * mu * L / (mu + L)
+CONTRACTION = 1 - 2 * gamma * mu * L / (mu + L)
 
 # The higher-order terms of (63), as (coefficient, exponent, window start, window end).
 _HIGHER_ORDER = (
@@ -63,40 +86,36 @@ _HIGHER_ORDER = (
     (2 * gamma**6 * K**4 * L_H**2 * L**4, S(2), k - K, k - 1),
     (32 * gamma**6 * K**4 * L_H**6, S(4), k - 2 * K, k - 1),
 )
+_EQ63 = Contraction(CONTRACTION, tuple((q, eta, k - low) for q, eta, low, _ in _HIGHER_ORDER), V1)
 
 # Theorem 1 says that some δ exists. This is the one that its proof supplies, through (49).
-DELTA = _CONTRACTION + sum(q * V1 ** (eta - 1) for q, eta, _, _ in _HIGHER_ORDER)
-
-
-def _largest(low: Expr, high: Expr) -> Expr:
-    return WindowMax(V[j], low, high)
-
+DELTA = _EQ63.delta
 
 PROPOSITION_1 = Link(
     id="ciag.prop1",
     title="Proposition 1",
-    premises=(*_CURVATURE, _DESCENT),
+    premises=(*CURVATURE, DESCENT),
     left=V[k + 1],
-    right=_CONTRACTION * V[k] + gamma**2 * e[k] ** 2 + 2 * gamma * sqrt(V[k]) * e[k],
+    right=CONTRACTION * V[k] + gamma**2 * e[k] ** 2 + 2 * gamma * sqrt(V[k]) * e[k],
     anchor=V[k],
 )
 
 PROPOSITION_3 = Link(
     id="ciag.prop3",
     title="Proposition 3",
-    premises=(*_CURVATURE, *_TRACKING),
+    premises=(*CURVATURE, *TRACKING),
     left=e[k],
     right=(gamma**2 * K**2 * L_H)
-    * (L**2 * _largest(k - K, k - 1) + 4 * L_H**2 * _largest(k - 2 * K, k - 1) ** 2),
+    * (L**2 * largest(V, k - K, k - 1) + 4 * L_H**2 * largest(V, k - 2 * K, k - 1) ** 2),
 )
 
 RECURSION = Link(
     id="ciag.eq63",
     title="recursion (63)",
-    premises=(*_CURVATURE, *_TRACKING, _DESCENT),
+    premises=(*CURVATURE, *TRACKING, DESCENT),
     left=V[k + 1],
-    right=_CONTRACTION * V[k]
-    + sum(q * _largest(low, high) ** eta for q, eta, low, high in _HIGHER_ORDER),
+    right=CONTRACTION * V[k]
+    + sum(q * largest(V, low, high) ** eta for q, eta, low, high in _HIGHER_ORDER),
     anchor=V[k],
 )
 
@@ -109,19 +128,287 @@ ENVELOPE = Link(
     anchor=V1,
 )
 
+# To refute "for some δ < 1", a run has to pass even the bound with δ = 1.
 BOUND = Link(
     id="ciag.thm1",
     title="bound (29)",
-    premises=(*_CURVATURE, *_TRACKING, _ADMISSIBLE),
+    premises=(*CURVATURE, *TRACKING, _ADMISSIBLE),
     left=V[k + 1],
     right=DELTA ** ceiling(k / (2 * K + 1)) * V1,
     anchor=V1,
+).but_printed(without=(FILLED,), right=V1)
+
+# Our own rule, which is derived in docs/steps.md. The second term is 2 if the start is near enough.
+NEARNESS = mu - 2 * L_H * sqrt(V1)
+IMPROVED_RULE = StepRule(
+    unit=1 / (mu + L),
+    terms={
+        "gradient descent": S(2),
+        "tracking error": Max(sqrt(2 * mu / (L_H * sqrt(V1))) / K, 2 * ceiling(NEARNESS / mu)),
+    },
+)
+
+STEPS = StepTheory(
+    source="(28) of Wai, Shi, Uribe, Nedić and Scaglione",
+    parameters=(mu, L, L_H, K, V1),
+    printed=RULE_28,
+    corrected=RULE_28,
+    sharp=StepRule({"gradient descent": 2 / (mu + L)}, margins={"delta < 1": 1 - DELTA}),
+    improved=IMPROVED_RULE,
+    start=V1,
+    quantity="the squared distance to the optimum",
+    initial_bound=V1,
+    rate=DELTA ** (1 / (2 * K + 1)),
+    contraction=_EQ63,
+    can_restart=True,
 )
 
 THEOREM_1 = Theorem(
-    method="ciag",
-    parameters=(mu, L, L_H, K, V1),
-    step_rule=STEP_RULE,
+    first=1,
+    constants=CONSTANTS,
     chain=(PROPOSITION_1, PROPOSITION_3, RECURSION, ENVELOPE, BOUND),
-    recursion=RECURSION,
+    steps=STEPS,
+    declarable=(mu, L, L_H, K),
+    recursion=RECURSION.right.xreplace({V: envelope}),
+    initial=V1,
+)
+
+# A-CIAG.
+
+_RHO = 1 - sqrt(mu * gamma)
+_EQ31 = _RHO / (1 + sqrt(mu * gamma))
+_B, _C = 20 * L**2 / mu, (40 * L_H / mu) ** 2
+
+RULE_32 = StepRule(
+    unit=1 / L,
+    terms={
+        "c1": sqrt(
+            sqrt(mu)
+            * L**2
+            / (sqrt(18) * K**2 * L_H * (_B * sqrt(2 * h1) + _C * (2 * h1) ** Rational(3, 2))),
+            evaluate=False,
+        ),
+        "c2": Pow(
+            2 * mu * L**4 / (81 * K**4 * L_H**2 * (_B**2 * 2 * h1 + _C**2 * (2 * h1) ** 3)),
+            Rational(1, 4),
+            evaluate=False,
+        ),
+        "c3": L / (18 * K**2 * L_H * sqrt(h1 / mu) + 1296 * K**4 * L_H**2 * h1 / mu**2 + mu),
+        "accelerated descent": S.Half,
+    },
+)
+
+_FIRST = gamma ** Rational(5, 2) * sqrt(Rational(9, 2)) * K**2 * L_H
+_SECOND = gamma ** Rational(9, 2) * 81 * K**4 * L_H**2 / (4 * sqrt(mu))
+_EQ96 = Contraction(
+    p=_RHO,
+    terms=tuple(
+        (s, eta, 2 * K + 1)
+        for s, eta in [
+            (_FIRST * _B, Rational(3, 2)),
+            (_FIRST * _C, Rational(5, 2)),
+            (_SECOND * _B**2, S(2)),
+            (_SECOND * _C**2, S(4)),
+        ]
+    ),
+    start=2 * h1,
+)
+_F_AT_START = gamma * (3 * K**2 * L_H * sqrt(h1) + 324 * K**4 * L_H**2 * h1 / mu ** Rational(3, 2))
+_MARGINS = {
+    "delta < 1": 1 - _EQ96.delta,
+    "repaired (55)": sqrt(mu) * (1 - mu * gamma) / 4 - _F_AT_START / _RHO ** (K - 1),
+}
+
+# A run's momentum is a float, so it can equal (31) only to within rounding.
+_MOMENTUM = Premise(
+    "the momentum is that of (31)",
+    Abs(momentum - _EQ31),
+    Rational(1, 2**50),
+)
+_ACCELERATED = (_MOMENTUM, Premise("the step is at most 1/(2L)", gamma, 1 / (2 * L)))
+_REPAIRED = tuple(Premise(name, S.Zero, margin, strict=True) for name, margin in _MARGINS.items())
+_INSIDE_32 = Premise("the step is inside (32)", gamma, (*RULE_32.limits.values(),), strict=True)
+
+PROPOSITION_2 = Link(
+    id="ciag.prop2",
+    title="Proposition 2",
+    premises=(*CURVATURE, *_ACCELERATED),
+    left=h[k + 1],
+    right=2 * _RHO**k * h1
+    + discounted(
+        _RHO,
+        sqrt(2 * gamma * h[k]) * e[k]
+        + sqrt(9 * gamma / mu) * e[k] ** 2
+        - mu * (1 - mu * gamma) / (4 * sqrt(mu * gamma)) * lead[k],
+        first=1,
+    ),
+)
+
+PROPOSITION_4 = Link(
+    id="ciag.prop4",
+    title="Proposition 4",
+    premises=(*CURVATURE, *TRACKING),
+    left=e[k],
+    right=(3 * K * L_H / 2)
+    * (
+        summed(lead, k - K + 1, k)
+        + gamma**2 * K * _B * largest(h, k - K - 1, k - 1)
+        + gamma**2 * K * _C * largest(h[j] ** 2, k - 2 * K - 1, k - 1)
+    ),
+)
+
+ACCELERATED_BOUND = Link(
+    id="ciag.thm2",
+    title="bound (34)",
+    premises=(*CURVATURE, *TRACKING, *_ACCELERATED, _INSIDE_32, *_REPAIRED),
+    left=h[k + 1],
+    right=_EQ96.delta ** ceiling(k / (2 * K + 2)) * 2 * h1,
+).but_printed(without=(FILLED, *_REPAIRED), right=2 * h1)
+
+ACCELERATED_STEPS = StepTheory(
+    source="(32) of Wai, Shi, Uribe, Nedić and Scaglione",
+    parameters=(mu, L, L_H, K, h1),
+    printed=RULE_32,
+    corrected=StepRule(RULE_32.terms, RULE_32.unit, _MARGINS),
+    sharp=StepRule({"accelerated descent": 1 / (2 * L)}, margins=_MARGINS),
+    start=h1,
+    quantity="the gap F - F*",
+    initial_bound=2 * h1,
+    rate=_EQ96.delta ** (1 / (2 * K + 2)),
+    contraction=_EQ96,
+    can_restart=True,
+)
+
+THEOREM_2 = Theorem(
+    first=1,
+    constants={**CONSTANTS, momentum: _EQ31},
+    chain=(PROPOSITION_2, PROPOSITION_4, ACCELERATED_BOUND),
+    steps=ACCELERATED_STEPS,
+    declarable=(mu, L, L_H, K),
+    is_accelerated=True,
+)
+
+BY_METHOD = {
+    # Few rows keep K and L_H small enough for an admissible step to converge visibly.
+    "ciag": (THEOREM_1, Embedded(lambda: samples.separable(12, 4))),
+    "a-ciag": (THEOREM_2, Embedded(lambda: samples.separable(6, 3, scale=0.1), passes=100)),
+}
+
+# The catalogue.
+
+_x, _s, _t = symbols("x s t", real=True)
+_SLOPE, _HESSIAN = -_x / (1 + exp(_x * _t)), _x**2 * exp(_x * _t) / (1 + exp(_x * _t)) ** 2
+_TRUE_L_H = Abs(_x) ** 3 / (6 * sqrt(3))
+_TWO_POINTS = tuple(
+    {"x": x, "s": s, "t": t} for x, s, t in [(4, 0.3, 0.35), (1, -2, 1), (-3, 0.4, 0.5)]
+)
+
+
+def _two_points(x: float, s: float, t: float) -> dict[Expr, Expr]:
+    return {_x: inert(x), _s: inert(s), _t: inert(t)}
+
+
+def _hessian_is_lipschitz(constant: Expr, printed: OnNumbers | None = None) -> OnNumbers:
+    change = Abs(_HESSIAN - _HESSIAN.subs(_t, _s))
+    return OnNumbers(change, constant * Abs(_t - _s), _two_points, _TWO_POINTS, printed=printed)
+
+
+def _asymptotic(contraction: Contraction) -> OnClaims:
+    """Claim that the envelope falls at the rate p of the linear term, up to a constant C."""
+
+    def build(printed: bool, C: object, **values: object) -> named.PublishedClaim:
+        R = IndexedBase("R")
+        delayed = (q * largest(R, k - lag, k) ** eta for q, eta, lag in contraction.terms)
+        rule = R[k + 1] <= contraction.p * R[k] + sum(delayed)
+        recursion = Recursion(rule, {R[1]: contraction.start}, values)
+        return named.PublishedClaim(recursion, R[k] <= inert(C) * Power(inert(contraction.p), k))
+
+    start = "V1" if contraction is _EQ63 else "h1"
+    case = {"mu": 1, "L": 2, "L_H": 0.1, "K": 2, start: 0.01, "gamma": 0.04, "C": 10}
+    return OnClaims(build, {"C": symbols("C")}, (case,))
+
+
+_NEAR_THE_OPTIMUM = {"start": [0.001], "memory": "empty", "step": 0.1}
+_RUNS = (
+    Trial("ciag", samples.logistic(5, 2), 150),
+    Trial("ciag", samples.logistic(3, 1, scale=4), 150, {"start": [2.0]}, WorstDelays(5)),
+)
+_ACCELERATED_RUNS = (
+    Trial("a-ciag", samples.logistic(4, 2, scale=0.2), 150),
+    Trial("a-ciag", samples.logistic(2, 1), 150, {"start": [1.0]}, WorstDelays(3)),
+)
+_EMPTY_MEMORY = (
+    "Algorithm 1 starts with an empty memory, and from a start near the optimum its first step then "
+    "moves away. The proof needs the memory filled at the start. The printed form is checked with "
+    "δ = 1, so that a violation holds for every δ."
+)
+_POWERS = {"p": 0.5, "terms": [(0.1, 2)], "M": 1, "start": 1}
+_TWO_POWERS = {"p": 0.9, "terms": [(0.01, 1.5), (0.001, 4)], "M": 25, "start": 1.2}
+_POWER_SYMBOLS = {"p": "p", "terms": [("q", "eta")], "M": "M", "start": "R1"}
+
+PAPER = Paper(
+    "ciag",
+    CITATION,
+    (
+        Statement(
+            "ciag.lemma1",
+            "Lemma 1",
+            OnNumbers(
+                Abs(_SLOPE - _SLOPE.subs(_t, _s) - _HESSIAN.subs(_t, _s) * (_t - _s)),
+                _TRUE_L_H / 2 * (_t - _s) ** 2,
+                _two_points,
+                _TWO_POINTS,
+            ),
+            remark="It is checked on f(t) = log(1 + exp(−xt)), between the points s and t.",
+        ),
+        on_runs(THEOREM_1, _RUNS, PROPOSITION_1),
+        on_runs(THEOREM_2, _ACCELERATED_RUNS, PROPOSITION_2),
+        on_runs(THEOREM_1, _RUNS, PROPOSITION_3, remark="Section 4.1 assumes the filled memory."),
+        on_runs(THEOREM_2, _ACCELERATED_RUNS, PROPOSITION_4),
+        Statement(
+            "ciag.prop5",
+            "Proposition 5",
+            OnClaims(
+                lambda printed, **case: named.proposition5(printed=printed, **case),
+                _POWER_SYMBOLS,
+                (_POWERS, _TWO_POWERS),
+            ),
+            erratum="The exponent ⌈k/M⌉ fails at k = 1. The proof gives ⌈(k−1)/M⌉, in (68).",
+        ),
+        Statement(
+            "ciag.prop6",
+            "Proposition 6",
+            OnClaims(
+                lambda printed, **case: named.proposition6(printed=printed, **case),
+                {**_POWER_SYMBOLS, "b": "b"},
+                ({**_POWERS, "b": 1}, {**_TWO_POWERS, "b": 2}),
+            ),
+            erratum="The window of (54) has M + 1 entries, so the exponent is ⌈k/(M+1)⌉.",
+        ),
+        Statement(
+            "ciag.eq58",
+            "constant (58)",
+            _hessian_is_lipschitz(_TRUE_L_H, printed=_hessian_is_lipschitz(_x**2 / 4)),
+            erratum="‖x‖²/4 is too small once ‖x‖ > 2.598. The least constant is ‖x‖³/(6√3).",
+            remark="It is checked on f(t) = log(1 + exp(−xt)), between the points s and t.",
+        ),
+        on_runs(THEOREM_1, _RUNS, RECURSION),
+        on_runs(THEOREM_1, _RUNS, ENVELOPE),
+        on_runs(
+            THEOREM_1,
+            (*_RUNS, Trial("ciag", samples.parabolas(1, -1), 5, _NEAR_THE_OPTIMUM)),
+            BOUND,
+            erratum=_EMPTY_MEMORY,
+        ),
+        Statement("ciag.eq30", "asymptotic rate (30)", _asymptotic(_EQ63)),
+        on_runs(
+            THEOREM_2,
+            (*_ACCELERATED_RUNS, Trial("a-ciag", samples.parabolas(1, -1), 5, _NEAR_THE_OPTIMUM)),
+            ACCELERATED_BOUND,
+            erratum=_EMPTY_MEMORY,
+            gap="Appendix F swaps two sums and drops a factor (1 − √(μγ))^−(K−1). With it restored, "
+            "(32) no longer implies the first condition of (55), so the corrected rule adds it.",
+        ),
+        Statement("ciag.eq35", "asymptotic rate (35)", _asymptotic(_EQ96)),
+    ),
 )

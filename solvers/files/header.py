@@ -28,6 +28,8 @@ class Header:
     loss: str | None = None
     l2: float | None = None
     penalty: str | None = None
+    noise: float | None = None
+    line_search: str | None = None
     data: str | None = None
     """The fingerprint of the data set."""
     K: int | None = None
@@ -83,6 +85,6 @@ def _count(text: str) -> int:
 
 
 _NUMBERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(["step", "momentum", "l2"], _size),
+    **dict.fromkeys(["step", "momentum", "l2", "noise"], _size),
     **dict.fromkeys(["batch", "seed", "K"], _count),
 }

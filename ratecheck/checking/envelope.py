@@ -1,0 +1,64 @@
+"""The envelope of a theorem's recursion, started where a run starts."""
+
+import numpy as np
+from flint import arb
+
+from ratecheck.checking.formulas import enclosure_bits
+from ratecheck.checking.intervals import Interval, midpoints
+from ratecheck.recursions.enclosures import precision
+from ratecheck.recursions.envelope import Side, Walk
+from ratecheck.recursions.expressions import Expr
+from ratecheck.recursions.system import Given, System
+from ratecheck.theorems.symbols import envelope, envelope_drift
+from ratecheck.theorems.values import exact
+from solvers.arithmetic import Arithmetic, Array
+
+_CHUNK = 128
+# The walk stops after changing by this factor: a superlinear envelope's exponent alone would soon
+# fill the memory. The steps that remain are not judged.
+_OUT_OF_SIGHT = arb((1, 4000))
+
+
+def envelope_enclosures(
+    rule: Expr, initial: Interval, first: int, count: int
+) -> dict[str, Interval]:
+    """Enclose `count` terms of the envelope of `rule`, and its change since the first.
+
+    Every term of the rule has degree 1 or more, so the envelope over a single start grows with the
+    start. The two ends of the start therefore bound that ratio, and its uncertainty does not enter
+    the ratio's distance from 1.
+    """
+    arithmetic = initial.arithmetic
+    if not ((initial.high < np.inf).all() and initial.high.any()):
+        return {}
+    low, high = (
+        _one_side(rule, ends, first, count, side, arithmetic)
+        for ends, side in [(initial.low, Side.LOWER), (initial.high, Side.UPPER)]
+    )
+    values, changes = (
+        Interval(below[: len(above)], above[: len(below)], arithmetic).widened(0)
+        for below, above in zip(low, high, strict=True)
+    )
+    drift = {envelope_drift.name: initial * changes[1:]} if len(initial) == 1 else {}
+    return {envelope.name: values.nonnegative(), **drift}
+
+
+def _one_side(
+    rule: Expr, initial: Array, first: int, count: int, side: Side, arithmetic: Arithmetic
+) -> tuple[Array, Array]:
+    """Bound the envelope from one side, and its ratio to its first term less 1."""
+    given = tuple(Given(first + n, first + n, exact(value)) for n, value in enumerate(initial))
+    bits = enclosure_bits(arithmetic)
+    walk = Walk(System({envelope.name: rule}, {envelope.name: given}), side, bits=bits, forget=True)
+    values, changes = [], []
+    with precision(bits):
+        start = walk.value(envelope.name, first)
+        for low in range(first, first + count, _CHUNK):
+            balls = walk.values(envelope.name, low, min(low + _CHUNK, first + count) - 1)
+            values.append(midpoints(balls, arithmetic))
+            changes.append(
+                midpoints((b / start - 1 if start > 0 else arb(-1) for b in balls), arithmetic)
+            )
+            if balls[-1] > _OUT_OF_SIGHT or 0 < balls[-1] < 1 / _OUT_OF_SIGHT:
+                break
+    return np.concatenate(values), np.concatenate(changes)

@@ -1,0 +1,129 @@
+"""From a run's raw measurements to enclosures of the sequences that the statements speak of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ratecheck.checking.intervals import Interval
+from ratecheck.checking.measure import Measurements
+from ratecheck.checking.rounding import Rounding
+from solvers.arithmetic import Array
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """How a method passes rounding errors on. See the fields of the same names in `Theorem`."""
+
+    gain: float = 0
+    damping: float = 0
+    conditioning: float = 0
+    is_accelerated: bool = False
+
+
+class Sequences:
+    """`enclosures` holds each scalar and sequence that was measured, by its name."""
+
+    def __init__(self, raw: Measurements, rounding: Rounding, propagation: Propagation) -> None:
+        self._raw, self._rounding, self._arithmetic = raw, rounding, raw.problem.arithmetic
+        sizes, strides = raw.at_points("size"), raw.at_steps("stride")
+        assert sizes is not None
+        self._stride = sizes[:0] if strides is None else strides
+        self._blur = np.resize(rounding.allowance.printing, len(sizes))
+        self.radius = np.maximum.accumulate(sizes)
+        self.step_noise, self._moved = self._noise(propagation)
+        """How far each step may be from an exact one, and each iterate from the exact run's."""
+        self.enclosures = {**self._distances(), **self._gradients(), **self._values()}
+        self.enclosures["D"] = rounding.length(self._stride, self.step_noise).squared()
+        for name, column in [("sigma", "noise"), ("s", "visits")]:
+            declared = raw.at_steps(column)
+            declared = self._stride * 0 if declared is None else declared
+            self.enclosures[name] = Interval.around(
+                declared, declared * rounding.summation, self._arithmetic
+            )
+
+    def _noise(self, propagation: Propagation) -> tuple[Array, Array]:
+        rounding, radius, blur = self._rounding, self.radius[1:], self._blur
+        counts = np.arange(1.0, len(radius) + 1)
+        solving = rounding.unit * rounding.problem.rounding_depth * propagation.conditioning
+        noise = rounding.gradient_noise(radius, counts) * propagation.gain + radius * rounding.unit
+        noise += self._stride * (rounding.summation + solving)
+        noise += self._arithmetic.tiny * rounding.problem.dimension * rounding.allowance.caution
+        lifetime = counts**2 if propagation.is_accelerated else counts
+        if propagation.damping > 0:
+            lifetime = np.minimum(lifetime, max(1 / propagation.damping, 1))
+        gathered = np.concatenate([self.radius[:1] * 0, np.maximum.accumulate(noise) * lifetime])
+        # Printing blurs each iterate on its own: the solver went on from the true one.
+        return noise + blur[:-1] + blur[1:], gathered + blur
+
+    def _distances(self) -> dict[str, Interval]:
+        raw, rounding = self._raw, self._rounding
+        if (centre := raw.at_points("distance")) is None:
+            return {}
+        misplaced = rounding.misplaced(self.radius)
+        distance = rounding.length(centre, self._moved + misplaced)
+        found = {"V": distance.squared(), "V1": distance[:1].squared()}
+        for name, column, chord, noise, other in [
+            ("dV", "change", "stride", self.step_noise, distance[:-1]),
+            ("V_drift", "drift", "travel", self._moved[1:] + self._blur[0], distance[:1]),
+        ]:
+            difference, length = raw.at_steps(column), raw.at_steps(chord)
+            if difference is not None and length is not None:
+                reach = distance.high[1:] + other.high
+                measuring = (length + rounding.underflow) * (
+                    reach * rounding.summation + 2 * misplaced[1:]
+                )
+                found[name] = Interval.around(
+                    difference, measuring + 2 * noise * reach, self._arithmetic
+                )
+        return found
+
+    def _gradients(self) -> dict[str, Interval]:
+        raw, rounding, L = self._raw, self._rounding, self._rounding.smoothness
+        if (residual := raw.at_points("residual")) is None:
+            return {}
+        noise = rounding.gradient_noise(self.radius)
+        found = {"G": rounding.length(residual, noise + self._moved * L)}
+        if raw.penalty is not None and self._blur.any():
+            # A subgradient jumps at a kink, and printing may have moved an iterate off one.
+            found["G"] = Interval(residual * 0, found["G"].high, self._arithmetic)
+        error, lead, change = map(raw.at_steps, ("error", "lead", "gradient_change"))
+        if error is None or lead is None or change is None:
+            return found
+        # The extrapolation is recomputed from the step before, whose rounding it inherits.
+        lead_noise = np.concatenate([self.step_noise[:1] * 0, self.step_noise[:-1]]) * raw.momentum
+        query_noise = lead_noise + self._blur[:-1]
+        return found | {
+            "e": rounding.length(
+                error, (self.step_noise + lead_noise) / raw.step + query_noise * L
+            ),
+            "X": rounding.length(lead, lead_noise).squared(),
+            "dG": rounding.length(change, 2 * noise[1:] + self.step_noise * L),
+        }
+
+    def _values(self) -> dict[str, Interval]:
+        raw, rounding = self._raw, self._rounding
+        value, slope, trapezoid = (
+            raw.at_points("value"),
+            raw.at_points("slope"),
+            raw.at_steps("trapezoid"),
+        )
+        if value is None or slope is None:
+            return {}
+        found = {}
+        if raw.optimum is not None:
+            gap = rounding.gap(value, slope, self.radius, self._moved)
+            found = {
+                "h": gap,
+                "h1": gap[:1],
+                "F_min": Interval.around(value[:1], 0, self._arithmetic) - gap[:1],
+            }
+        if trapezoid is not None:
+            size = np.maximum(abs(value[1:]), abs(value[:-1]))
+            change = rounding.change(trapezoid, np.diff(value), size, self._stride, self.radius[1:])
+            steepest = np.maximum(slope[1:], slope[:-1])
+            found["dh"] = change.widened(rounding.shift(steepest, self.step_noise))
+            start_noise = rounding.shift(slope[:1], self._blur[:1])
+            found["h_drift"] = change.cumulative().widened(
+                rounding.shift(slope, self._moved)[1:] + start_noise
+            )
+        return found

@@ -1,0 +1,96 @@
+"""Statements in words and formulas, as text and as LaTeX."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from ratecheck.recursions.expressions import Expr, WindowMax, j, k, sequence_names
+from ratecheck.recursions.statement import formula, written_recursion
+from ratecheck.results import Form, Formula
+from ratecheck.theorems.entries import OnClaims, OnNumbers, OnRuns, Statement
+from ratecheck.theorems.statements import Link, Theorem
+
+_J = sympy.Symbol("j")
+
+
+class _Text(StrPrinter):
+    def _print_Function(self, node: Expr) -> str:
+        if not hasattr(node, "keyword"):
+            return str(super()._print_Function(node))
+        body, low, high = map(self._print, node.args)
+        return f"{node.keyword}({body} for j = {low}..{high})"
+
+
+class _Latex(LatexPrinter):
+    def _print_Function(self, node: Expr, exp: Any = None) -> str:
+        if not hasattr(node, "keyword"):
+            return str(super()._print_Function(node, exp))
+        body, low, high = map(self._print, node.args)
+        body = rf"\left({body}\right)" if node.args[0].is_Add else body
+        operator = r"\max" if isinstance(node, WindowMax) else r"\sum"
+        whole = rf"\left({operator}_{{{low} \le j \le {high}}} {body}\right)"
+        return whole if exp is None else f"{whole}^{{{exp}}}"
+
+
+def written(expression: Expr) -> Formula:
+    """Write a formula of the catalogue both ways."""
+    with sympy.evaluate(False):
+        shown = sympy.S(expression).xreplace({j: _J})
+    return Formula(_Text().doprint(shown), _Latex().doprint(shown))
+
+
+def _relation(left: Formula, sign: str, right: Formula) -> Formula:
+    latex = {"<=": r"\le"}.get(sign, sign)
+    return Formula(f"{left.text} {sign} {right.text}", f"{left.latex} {latex} {right.latex}")
+
+
+def form_of(statement: Statement, *, printed: bool) -> Form:
+    """Return a statement's premises and conclusions, as printed or as corrected."""
+    test = statement.test
+    if isinstance(test, OnRuns):
+        return _of_links(test.theorem, [(printed and link.printed) or link for link in test.links])
+    if isinstance(test, OnClaims):
+        claim = test.build(printed, **test.symbols)
+        rules, initial = written_recursion(claim.recursion)
+        left, right = map(formula, claim._sides)
+        return Form(
+            (*map(str, claim.conditions),), (*rules, *initial), (_relation(left, "<=", right),)
+        )
+    assert isinstance(test, OnNumbers)
+    test = (printed and test.printed) or test
+    conclusion = _relation(written(test.left), "<" if test.strict else "<=", written(test.right))
+    return Form((*map(str, test.premises),), (), (conclusion,))
+
+
+def _of_links(theorem: Theorem, links: list[Link]) -> Form:
+    premises = [premise.name for link in links for premise in link.premises]
+    premises += [f"k >= {link.start}" for link in links if link.start is not None]
+    premises += [f"{link.where} >= 0" for link in links if link.where is not None]
+    sides = [side for link in links for side in (link.left, link.right)]
+    return Form(
+        tuple(dict.fromkeys(premises)),
+        tuple(
+            _relation(written(term), "=", written(value)) for term, value in _used(theorem, sides)
+        ),
+        tuple(_relation(written(link.left), "<=", written(link.right)) for link in links),
+    )
+
+
+def _used(theorem: Theorem, formulas: Iterable[Expr]) -> list[tuple[Expr, Expr]]:
+    """List the definitions of the sequences that some formulas read."""
+    definitions = dict(theorem.derived)
+    if theorem.recursion is not None:
+        definitions[sympy.IndexedBase("Vbar")[k + 1]] = theorem.recursion
+    found: dict[Expr, Expr] = {}
+    pending = list(formulas)
+    while pending:
+        names = sequence_names(sympy.S(pending.pop()))
+        new = {
+            t: value for t, value in definitions.items() if t.base.name in names and t not in found
+        }
+        found |= new
+        pending += new.values()
+    return list(found.items())

@@ -1,0 +1,569 @@
+"""So and Zhou, "Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine Learning
+Without Strong Convexity".
+
+Indices start at 0, and e[k] is the paper's ‖eᵏ⁺¹‖. Its objective is the mean of the components
+n·fᵢ + ridge here. The proofs for least squares use only that the components are convex and smooth.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from sympy import Abs, IndexedBase, Max, Rational, S, ceiling, sqrt, symbols
+
+from ratecheck.recursions import named
+from ratecheck.recursions.expressions import Expr, inert, j, k
+from ratecheck.recursions.model import Recursion
+from ratecheck.theorems import samples
+from ratecheck.theorems.ciag import FILLED
+from ratecheck.theorems.entries import OnClaims, OnNumbers, Paper, Statement, Trial, on_runs
+from ratecheck.theorems.rules import Contraction, StepRule, StepTheory
+from ratecheck.theorems.statements import (
+    Embedded,
+    Known,
+    Link,
+    Premise,
+    Theorem,
+    discounted,
+    fact,
+    largest,
+    summed,
+)
+from ratecheck.theorems.symbols import (
+    D,
+    G,
+    K,
+    L,
+    V,
+    certified_mu,
+    convex_f,
+    curvature,
+    dh,
+    e,
+    epoch,
+    gamma,
+    gradient_change,
+    h,
+    h1,
+    has_minimiser,
+    largest_L,
+    last,
+    least_value,
+    logistic_loss,
+    longest_delay,
+    m,
+    mean_change,
+    mean_epoch_h,
+    mean_next_h,
+    mean_squared_error,
+    n,
+    noisy,
+    penalised,
+    query_h,
+    ridge,
+    row_size,
+    sample_size,
+    sampling,
+    searching,
+    snapshot_h,
+    squared_loss,
+    uniform,
+)
+from solvers import LinearModel
+from solvers.methods.igm import IncreasingSample
+from solvers.schedules import DelayTable, WorstDelays
+
+tau, known_tau = symbols("tau tau_F", positive=True)
+"""The constant of the error bound: dist(x, X) <= tau·‖∇F(x)‖."""
+length = symbols("l", integer=True, positive=True)
+
+_VALID_L = m * largest_L + ridge
+_PRINTED_L = m * row_size**2 + ridge
+
+
+def _error_bound(known: Known) -> Expr:
+    """Return a τ that serves the whole run."""
+    if known.number(certified_mu) > 0:
+        return Max(1 / certified_mu, 1 / L)
+    if not known.number(logistic_loss):
+        return Max(1 / curvature, 1 / L)
+    highest = h1 + gamma / 2 * summed(e[j] ** 2, 0, last)
+    return (2 + row_size**2 * highest / curvature) / curvature
+
+
+_CONSTANTS = {L: _VALID_L, tau: known_tau, n: m, known_tau: _error_bound}
+_VALID = Premise("L is at least the smoothness of every component", _VALID_L, L)
+_PLAIN = fact("there is no penalty or line search", (1 - penalised) * (1 - searching))
+_SMOOTH = (_VALID, _PLAIN)
+_SOLVABLE = (
+    *_SMOOTH,
+    fact("every component is convex", convex_f),
+    fact("a minimiser is known to exist", has_minimiser),
+)
+_TAU = Premise("tau is at least the problem's error bound", S.Zero, tau - known_tau)
+_BOUNDED = (*_SOLVABLE, _TAU)
+_SHORT = Premise("the step is below 1/L", gamma, 1 / L, strict=True)
+_BELOW_TWO = Premise("the step is below 2/L", gamma, 2 / L, strict=True)
+_GLOBAL = fact(
+    "F is strongly convex or a least-squares sum", Max(squared_loss, ceiling(certified_mu))
+)
+_EXACT = fact("no noise is added", 1 - noisy)
+
+
+def _printed_with_small_L(link: Link) -> Link:
+    """The paper takes L = max‖aᵢ‖², which is half of what least squares needs."""
+
+    def small(part: Expr) -> Expr:
+        return (
+            None if part is None else part.xreplace({L: _PRINTED_L, tau: Max(tau, 1 / _PRINTED_L)})
+        )
+
+    premises = (
+        replace(p, left=small(p.left), right=small(p.right))
+        for p in link.premises
+        if p not in (_VALID, _TAU)
+    )
+    return link.but_printed(
+        premises=(*premises, *{_TAU} & {*link.premises}),
+        left=small(link.left),
+        right=small(link.right),
+        margin=small(link.margin),
+    )
+
+
+# The inexact gradient method.
+
+_DROP = -dh[k]
+_GAMMA = 1 / gamma - L / 2
+_MU = 1 - gamma / (L * tau**2)
+_UNSEEN = (n - sample_size[k]) / n
+_SAMPLED = (n - sample_size[k]) / ((n - 1) * sample_size[k])
+
+PROPOSITION_5 = _printed_with_small_L(
+    Link("igm.prop5", "Proposition 5", (_VALID,), gradient_change[k], L * sqrt(D[k]))
+)
+PROPOSITION_2 = Link(
+    "igm.prop2", "Proposition 2", _SMOOTH, _GAMMA * D[k], _DROP + e[k] * sqrt(D[k])
+)
+COROLLARY_1A = Link(
+    "igm.cor1",
+    "Corollary 1(a)",
+    (*_SMOOTH, _BELOW_TWO),
+    D[k],
+    2 / _GAMMA * (_DROP + e[k] ** 2 / (2 * _GAMMA)),
+)
+COROLLARY_1B = Link(
+    "igm.cor1b",
+    "Corollary 1(b)",
+    (*_SOLVABLE, _BELOW_TWO),
+    h[k + 1],
+    h[k] + e[k] ** 2 / (4 * _GAMMA),
+    h[k],
+)
+THEOREM_1 = Link("igm.thm1", "error bound (7)", (*_BOUNDED, _SHORT), sqrt(V[k]), tau * G[k])
+PROPOSITION_4 = Link(
+    "igm.prop4", "Proposition 4", (*_BOUNDED, _SHORT), V[k] / (2 * tau**2 * L), h[k]
+)
+THEOREM_2 = _printed_with_small_L(
+    Link(
+        "igm.thm2",
+        "Theorem 2",
+        (*_BOUNDED, _SHORT),
+        h[k + 1],
+        _MU * h[k] + gamma / 2 * e[k] ** 2,
+        h[k],
+    )
+)
+EQUATION_19 = Link(
+    id="igm.eq19",
+    title="bound (19)",
+    premises=(*_BOUNDED, _SHORT),
+    left=h[k + 1],
+    right=_MU ** (k + 1) * h1 + gamma / 2 * discounted(_MU, e[k] ** 2, first=0),
+    anchor=h1,
+)
+NO_HIGHER = Link(
+    id="igm.level",
+    title="level bound in the proof of Theorem 2",
+    premises=(*_SOLVABLE, _SHORT),
+    left=h[k + 1],
+    right=h1 + gamma / 2 * summed(e[j] ** 2, 0, k),
+    anchor=h1,
+).but_printed(right=h1 + summed(e[j] ** 2, 0, k))
+
+_LEAST_SQUARES, _LOGISTIC = (sampling, squared_loss), (sampling, logistic_loss)
+_VALUE = n * row_size**2 * (h[k] + least_value)
+PROPOSITION_6A = Link(
+    id="igm.prop6",
+    title="Proposition 6(a)",
+    premises=(*_SOLVABLE, _EXACT),
+    left=e[k] ** 2,
+    right=8 * _UNSEEN * _VALUE,
+    where=2 * sample_size[k] - n,
+    scope=_LEAST_SQUARES,
+)
+PROPOSITION_6B = Link(
+    id="igm.prop6b",
+    title="Proposition 6(b)",
+    premises=(*_SOLVABLE, _EXACT),
+    left=mean_squared_error[k],
+    right=16 * _SAMPLED * _VALUE,
+    scope=_LEAST_SQUARES,
+)
+LOGISTIC_ERROR = Link(
+    id="igm.sec512",
+    title="error bound of Section 5.1.2",
+    premises=(_PLAIN, _EXACT),
+    left=e[k] ** 2,
+    right=4 * (n * row_size * _UNSEEN) ** 2,
+    scope=_LOGISTIC,
+).but_printed(right=4 * (n * row_size**2 * _UNSEEN) ** 2)
+MEAN_LOGISTIC_ERROR = Link(
+    id="igm.sec512b",
+    title="its mean",
+    premises=(_PLAIN, _EXACT),
+    left=mean_squared_error[k],
+    right=(n * row_size) ** 2 * _SAMPLED,
+    scope=_LOGISTIC,
+).but_printed(right=4 * (n * row_size**2) ** 2 * _SAMPLED)
+
+_INEXACT_RULE = StepRule({"descent": 1 / L})
+INEXACT = Theorem(
+    first=0,
+    constants=_CONSTANTS,
+    chain=(
+        PROPOSITION_2,
+        COROLLARY_1A,
+        COROLLARY_1B,
+        THEOREM_1,
+        PROPOSITION_4,
+        PROPOSITION_6A,
+        PROPOSITION_6B,
+        LOGISTIC_ERROR,
+        MEAN_LOGISTIC_ERROR,
+        THEOREM_2,
+        EQUATION_19,
+    ),
+    steps=StepTheory(
+        source="Theorem 2 of So and Zhou",
+        parameters=(L, tau, h1),
+        printed=_INEXACT_RULE,
+        corrected=_INEXACT_RULE,
+        quantity="the gap F - F*, without errors,",
+        initial_bound=h1,
+        rate=_MU,
+    ),
+    declarable=(L, tau),
+)
+
+# The incremental aggregated gradient method.
+
+_EQ39 = Contraction(_MU, ((10 * n * gamma**3 * L**3 * K**2, S.One, 2 * K),), h1)
+_IAG_RULE = StepRule({"descent": 1 / L, "delay": 1 / (sqrt(10 * n) * K * tau * L**2)})
+_DELAYED = (
+    *_BOUNDED,
+    _GLOBAL,
+    _EXACT,
+    FILLED,
+    Premise("the delays are at most K", longest_delay, K),
+)
+
+PROPOSITION_8 = _printed_with_small_L(
+    Link("igm.prop8", "Proposition 8", _DELAYED, e[k] ** 2, 8 * n * L * largest(h, k - K, k))
+)
+EQUATION_38 = Link(
+    id="igm.eq38",
+    title="inequality (38)",
+    premises=_DELAYED,
+    left=e[k] ** 2,
+    right=2 * gamma**2 * L**2 * K * summed(G[j] ** 2 + e[j] ** 2, k - K, k - 1),
+)
+EQUATION_39 = Link(
+    id="igm.eq39",
+    title="recursion (39)",
+    premises=(*_DELAYED, _SHORT),
+    left=h[k + 1],
+    right=_MU * h[k] + _EQ39.terms[0][0] * largest(h, k - 2 * K, k),
+    anchor=h[k],
+)
+THEOREM_4 = Link(
+    id="igm.thm4",
+    title="Theorem 4",
+    premises=(
+        *_DELAYED,
+        Premise(
+            "the step is inside Theorem 4's limit",
+            gamma,
+            (*_IAG_RULE.limits.values(),),
+            strict=True,
+        ),
+    ),
+    left=h[k + 1],
+    right=_EQ39.delta ** ((k + 1) / (2 * K + 1)) * h1,
+    anchor=h1,
+)
+
+IAG = Theorem(
+    first=0,
+    constants={**_CONSTANTS, K: longest_delay},
+    chain=(THEOREM_2, PROPOSITION_8, EQUATION_38, EQUATION_39, THEOREM_4),
+    steps=StepTheory(
+        source="Theorem 4 of So and Zhou",
+        parameters=(L, tau, n, K, h1),
+        printed=_IAG_RULE,
+        corrected=_IAG_RULE,
+        sharp=StepRule({"descent": 1 / L}, margins={"p + q < 1": 1 - _EQ39.delta}),
+        quantity="the gap F - F*",
+        initial_bound=h1,
+        rate=_EQ39.delta ** (1 / (2 * K + 1)),
+        contraction=_EQ39,
+    ),
+    declarable=(L, tau, K),
+)
+
+# SVRG.
+
+_GAIN = 2 * gamma / (tau**2 * L) * (1 - gamma * L / 2)
+_RHO = (1 + 2 * length * gamma**2 * L**2) / (length * (_GAIN - 2 * gamma**2 * L**2))
+# 0 < ρ < 1 says that aγ² − 2bγ + 1/l < 0.
+_A, _B = 4 * L**2 + 1 / tau**2, 1 / (tau**2 * L)
+_ROOT = sqrt(_B**2 - _A / length)
+_SVRG_RULE = StepRule({"rho < 1": (_B + _ROOT) / _A})
+_SVRG = (*_BOUNDED, _GLOBAL, _EXACT, fact("the draws are uniform", uniform))
+_CONTRACTS = Premise("rho is below 1", _RHO, S.One, strict=True)
+_POSITIVE = Premise("rho is positive", S.Zero, _RHO, strict=True)
+
+PROPOSITION_7 = _printed_with_small_L(
+    Link(
+        id="igm.prop7",
+        title="Proposition 7, (27)",
+        premises=(*_SVRG, _BELOW_TWO),
+        left=mean_next_h[k],
+        right=(1 - _GAIN) * query_h[k] + gamma**2 * L / 2 * mean_squared_error[k],
+        margin=gamma**2 * L / 2 * mean_squared_error[k] - _GAIN * query_h[k] - mean_change[k],
+    )
+)
+EQUATION_28 = _printed_with_small_L(
+    Link(
+        "igm.eq28",
+        "Proposition 7, (28)",
+        _SVRG,
+        mean_squared_error[k],
+        4 * L * (query_h[k] + snapshot_h[k]),
+    )
+)
+THEOREM_3 = Link(
+    id="igm.thm3",
+    title="Theorem 3",
+    premises=(*_SVRG, _POSITIVE, _CONTRACTS),
+    left=mean_epoch_h[k + 1],
+    right=_RHO ** (k + 1) * h1,
+).but_printed(without=(_POSITIVE,), right=Abs(_RHO) ** (k + 1) * h1)
+
+# With this many steps in an epoch, ρ is well below 1.
+_LONG_ENOUGH = ceiling(8 * _A / _B**2)
+
+SVRG = Theorem(
+    first=0,
+    constants={**_CONSTANTS, length: epoch, epoch: _LONG_ENOUGH},
+    chain=(PROPOSITION_7, EQUATION_28, THEOREM_3),
+    steps=StepTheory(
+        source="Theorem 3 of So and Zhou",
+        parameters=(L, tau, length, h1),
+        printed=_SVRG_RULE,
+        corrected=_SVRG_RULE,
+        floor=(_B - _ROOT) / _A,
+        restrictions=(
+            (length * _B**2 > _A, "no step gives rho < 1 unless l > 4*(tau*L)^4 + (tau*L)^2"),
+        ),
+        quantity="the expected gap F - F*",
+        initial_bound=h1,
+        rate=_RHO ** (1 / length),
+    ),
+    declarable=(L, tau),
+    default_step=_B / _A,
+)
+
+_DEFICIENT = Embedded(lambda: samples.rank_deficient(4), loss="squared", l2=0, passes=60)
+BY_METHOD = {
+    "gd": (INEXACT, _DEFICIENT),
+    "inexact-gd": (INEXACT, _DEFICIENT),
+    "increasing-sample": (INEXACT, replace(_DEFICIENT, data=lambda: samples.rank_deficient(8))),
+    "iag": (IAG, replace(_DEFICIENT, passes=1500)),
+    "svrg": (SVRG, replace(_DEFICIENT, passes=4000)),
+}
+
+# The catalogue.
+
+_now, _next = symbols("E_k E_next", nonnegative=True)
+
+
+def _consecutive_errors(rows: int, size: int) -> dict[Expr, Expr]:
+    """Let the real method take one step, and return Ẽ before and after."""
+    method = IncreasingSample(LinearModel(samples.separable(rows, 1)), sample_size=size)
+    method.take()
+    sizes = {_now: size, _next: method.sample_size}
+    return {name: inert(Fraction(rows - s, (rows - 1) * s)) for name, s in sizes.items()}
+
+
+def _path_length(printed: bool, power: object, B: object) -> named.PublishedClaim:
+    x, exponent = IndexedBase("x"), inert(power) if not isinstance(power, str) else symbols(power)
+    return named.PublishedClaim(
+        Recursion(x[k + 1] <= x[k] + (k + 1) ** (-(1 + exponent) / 2), {x[0]: 0}),
+        f"x[k] <= {B}",
+        conditions=(named.Condition(S(int(not printed)), exponent, strict=True),),
+    )
+
+
+def _forcing(id: str, title: str, remark: str) -> tuple[Statement, Statement]:
+    common = {"mu": 0.9, "delta": 0.5, "start": 1}
+    shown = {"mu": "mu", "delta": "delta", "start": "V0"}
+    sublinear = OnClaims(
+        lambda printed, **case: named.polynomial_forcing(**case),
+        {**shown, "power": "a"},
+        ({**common, "power": 2}, {**common, "power": 1.25}),
+    )
+    linear = OnClaims(
+        lambda printed, **case: named.geometric_forcing(**case),
+        {**shown, "rho": "rho"},
+        ({**common, "rho": 0.95}, {**common, "rho": 0.9}),
+    )
+    return (
+        Statement(id, f"{title}(a)", sublinear, remark=remark),
+        Statement(f"{id}b", f"{title}(b)", linear, remark=remark),
+    )
+
+
+def _deficient() -> LinearModel:
+    return LinearModel(samples.rank_deficient(4), loss="squared", l2=0)
+
+
+_SQUARE = samples.on_a_line([1], [0])
+_OVERLAPPING = samples.on_a_line([1, 2, -0.5, 1.5], [1, -1, 1, 1], loss="logistic")
+_RUNS = (
+    Trial("inexact-gd", _deficient, 40, {"noise": 0.5}),
+    Trial("inexact-gd", _OVERLAPPING, 40, {"noise": 0.5, "start": [3.0]}),
+)
+_ONE_ERROR = Trial("inexact-gd", _SQUARE, 1, {"noise": [[1.0]], "step": 0.75})
+_FLAT = Trial("inexact-gd", samples.on_a_line([0.25], [0]), 1, {"noise": [[1.0]], "step": 7.0})
+_SAMPLING = (
+    Trial("increasing-sample", lambda: LinearModel(samples.rank_deficient(8), loss="squared"), 12),
+    Trial("increasing-sample", samples.logistic(6, 2), 8),
+)
+_SHORT_ROWS = Trial("increasing-sample", samples.on_a_line([0.1, 0.1], [1, -1], "logistic"), 1)
+_IAG_RUNS = (
+    Trial("iag", _deficient, 200),
+    Trial("iag", samples.logistic(3, 2), 200, order=WorstDelays(6)),
+)
+_SVRG_RUNS = (Trial("svrg", samples.on_a_line([1, 0.9, 1.1], [1, 0, 2]), 240, {"start": [3.0]}),)
+_DOUBLE_L = "L = max‖a‖² is half the Lipschitz constant of least squares. It must be 2·max‖a‖²."
+
+PAPER = Paper(
+    "igm",
+    "So and Zhou, Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine "
+    "Learning Without Strong Convexity",
+    (
+        on_runs(INEXACT, _RUNS, PROPOSITION_2),
+        on_runs(INEXACT, _RUNS, COROLLARY_1A, COROLLARY_1B),
+        on_runs(
+            INEXACT,
+            _RUNS,
+            THEOREM_1,
+            remark="Theorem 1 says that some tau exists. docs/check.md gives ours.",
+        ),
+        on_runs(INEXACT, _RUNS, PROPOSITION_4),
+        on_runs(INEXACT, (*_RUNS, _ONE_ERROR), PROPOSITION_5, erratum=_DOUBLE_L),
+        on_runs(INEXACT, (*_RUNS, _ONE_ERROR), THEOREM_2, erratum=_DOUBLE_L),
+        on_runs(
+            INEXACT,
+            (*_RUNS, _FLAT),
+            NO_HIGHER,
+            erratum="The sum needs the factor γ/2. The theorem is unharmed.",
+        ),
+        on_runs(INEXACT, _RUNS, EQUATION_19),
+        *_forcing("igm.cor2", "Corollary 2", "The paper gives the order. The constants are ours."),
+        Statement(
+            "igm.cor2-iterates",
+            "Corollary 2(a), on the iterates",
+            OnClaims(
+                _path_length,
+                {"power": "rho", "B": "B"},
+                ({"power": 1, "B": 30}, {"power": 2, "B": 3}),
+            ),
+            erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ > 1. "
+            "The rates stand.",
+            remark="x is that drift at unit step. A finite check can only show it passing a given B.",
+        ),
+        *_forcing("igm.cor3", "Corollary 3", "This is Corollary 2's recursion, for expectations."),
+        on_runs(INEXACT, _SAMPLING, PROPOSITION_6A, PROPOSITION_6B),
+        on_runs(
+            INEXACT,
+            (*_SAMPLING, _SHORT_ROWS),
+            LOGISTIC_ERROR,
+            MEAN_LOGISTIC_ERROR,
+            erratum="A gradient is bounded by R = max‖a‖, and not by L = R².",
+        ),
+        Statement(
+            "igm.eq40",
+            "schedule (40)",
+            OnNumbers(
+                _next,
+                Rational(9, 10) * _now,
+                _consecutive_errors,
+                tuple(
+                    {"rows": rows, "size": math.ceil(rows * share)}
+                    for rows in (2, 19, 200)
+                    for share in (0.01, 0.5, 0.9)
+                ),
+            ),
+            remark="E is (n − s)/((n − 1)s), for two consecutive sample sizes s.",
+        ),
+        on_runs(
+            SVRG,
+            (
+                *_SVRG_RUNS,
+                Trial(
+                    "svrg",
+                    samples.on_a_line([1, 0.5], [0, 0]),
+                    2,
+                    {"start": [1.0], "step": 0.4, "epoch": 2},
+                ),
+            ),
+            PROPOSITION_7,
+            EQUATION_28,
+            erratum=_DOUBLE_L,
+        ),
+        on_runs(
+            SVRG,
+            (*_SVRG_RUNS, Trial("svrg", _SQUARE, 2, {"start": [1.0], "step": 2.0, "epoch": 2})),
+            THEOREM_3,
+            erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < 1.",
+            gap="The summed inequality in the proof lacks the factor 1 + 2lα²L² that ρ has.",
+        ),
+        on_runs(
+            IAG,
+            (
+                *_IAG_RUNS,
+                Trial("iag", _SQUARE, 3, {"start": [1.0], "step": 0.3}, DelayTable([[1]])),
+            ),
+            PROPOSITION_8,
+            erratum=_DOUBLE_L,
+        ),
+        on_runs(IAG, _IAG_RUNS, EQUATION_39, EQUATION_38),
+        Statement(
+            "igm.fact1",
+            "Fact 1",
+            OnClaims(
+                lambda printed, **case: named.fact1(**case),
+                {"p": "p", "q": "q", "T": "T", "start": "V0"},
+                tuple({"p": 0.9, "q": 0.05, "T": T} for T in (0, 10, 10**6)),
+            ),
+        ),
+        on_runs(
+            IAG,
+            _IAG_RUNS,
+            THEOREM_4,
+            remark="It is checked with a valid L, and in the form that Fact 1 gives.",
+        ),
+    ),
+)

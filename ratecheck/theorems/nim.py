@@ -1,0 +1,346 @@
+"""Rodomanov and Kropotov, "A Newton-type Incremental Method with a Superlinear Convergence Rate".
+
+Indices start at 0, and γ is the damping α. The objective is the mean of the components n·fᵢ here, plus
+the ridge, whose weight is μ.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from sympy import Abs, Max, Min, Rational, S, ceiling, floor, sqrt, symbols
+
+from ratecheck.recursions.expressions import Expr, inert, j, k
+from ratecheck.theorems import samples
+from ratecheck.theorems.ciag import FILLED
+from ratecheck.theorems.entries import OnNumbers, Paper, Statement, Trial, on_runs
+from ratecheck.theorems.rules import Contraction, StepRule, StepTheory
+from ratecheck.theorems.statements import (
+    Embedded,
+    Known,
+    Link,
+    Premise,
+    Theorem,
+    fact,
+    largest,
+    summed,
+)
+from ratecheck.theorems.symbols import (
+    V1,
+    G,
+    V,
+    centres_at_start,
+    convex_f,
+    cyclic,
+    direction_error,
+    envelope,
+    farthest_centre,
+    gamma,
+    h,
+    h1,
+    largest_L,
+    largest_L_H,
+    last_centre,
+    last_centre_at_start,
+    m,
+    mu,
+    n,
+    ridge,
+    spread,
+)
+from solvers import Component, CustomSum
+from solvers.arithmetic import Array
+from solvers.methods.nim import Nim
+from solvers.problems.finite_sum import FiniteSum
+
+L_f, M = symbols("L_f M", nonnegative=True)
+"""Lipschitz constants of every component's gradient and Hessian."""
+
+_L = L_f + mu
+_KAPPA = _L / mu
+_C = M / (2 * mu)
+RADIUS = 1 / (_C * sqrt(n))
+_LIMIT = 2 / (_KAPPA**3 * (1 + 19 * _KAPPA * (n - 1)))
+
+_CONVEX = (
+    Premise("the ridge is positive", S.Zero, mu, strict=True),
+    Premise("mu is at most the ridge", mu, ridge),
+    fact("every component is convex", convex_f),
+)
+_GRADIENTS = Premise("L_f is at least that of every component", m * largest_L, L_f)
+_METHOD = (*_CONVEX, FILLED, fact("the order is cyclic", cyclic))
+
+# Local convergence, with unit steps.
+
+_UNIT = 1 - Min(ceiling(Abs(1 - gamma)), 1)
+_LOCAL = (
+    *_METHOD,
+    Premise("M is at least that of every component", m * largest_L_H, M),
+    fact("the step is 1", _UNIT),
+)
+_NEAR = Premise("every centre is within the radius", farthest_centre * _C * sqrt(n), S.One)
+_r, _q = envelope, 1 - (n - 1) / n**2
+
+LEMMA_1 = Link(
+    id="nim.lemma1",
+    title="Lemma 1",
+    premises=_LOCAL,
+    left=sqrt(V[k + 1]),
+    right=_C / n * summed(V, k - n + 1, k),
+    start=n - last_centre_at_start,
+    scope=(_UNIT,),
+).but_printed(start=n - 1)
+MAJORANT = Link(
+    id="nim.eq10",
+    title="majorant (10)",
+    premises=_LOCAL,
+    left=sqrt(V[k + 1]),
+    right=_r[k + 1],
+    start=n - 1,
+    scope=(_UNIT,),
+)
+LOCAL_BOUND = Link(
+    id="nim.superlinear",
+    title="explicit bound for Theorem 1",
+    premises=(*_LOCAL, _NEAR),
+    left=sqrt(V[k + 1]),
+    right=(_C * farthest_centre) ** (2 ** (1 + floor(k / n))) / _C,
+    scope=(_UNIT,),
+)
+
+
+def _on_the_majorant(number: int, left: Expr, right: Expr, start: Expr) -> Link:
+    return Link(f"nim.lemma{number}", f"Lemma {number}", (*_LOCAL, _NEAR), left, right, start=start)
+
+
+_BEFORE = largest(_r, k - n, k - 1)
+LEMMA_2 = _on_the_majorant(2, _r[k], _C * _BEFORE**2, n)
+LEMMA_2_BELOW = replace(LEMMA_2, id="nim.lemma2b", left=_C / n * _BEFORE**2, right=_r[k])
+LEMMA_3 = _on_the_majorant(3, _r[k], RADIUS, n)
+LEMMA_4 = _on_the_majorant(4, largest(_r, k, k + n - 1), _C * _BEFORE**2, n).but_printed(
+    left=largest(_r, k - n + 1, k)
+)
+LEMMA_5 = _on_the_majorant(5, _r[k + 1], _r[k], 2 * n)
+LEMMA_6 = _on_the_majorant(6, _r[k], _C * _r[k - n] ** 2, 3 * n)
+LEMMA_7 = _on_the_majorant(7, _r[k + 1], _q * _r[k], 3 * n)
+LEMMA_8 = _on_the_majorant(8, _r[k + 1], _q ** (2 ** (floor(k / n) - 3)) * _r[k], 3 * n)
+
+# Global convergence, with damping.
+
+_AT_START = fact("every centre starts at the first iterate", centres_at_start)
+_GLOBAL = (*_METHOD, _GRADIENTS, _AT_START)
+_DAMPED = (1 - _UNIT,)
+_P = 1 - 2 * gamma / _KAPPA + _KAPPA**2 * gamma**2
+_Q = 16 * _KAPPA**3 * (n - 1) * gamma**2 * (1 + _KAPPA * gamma + 4 * _KAPPA**3 * (n - 1) * gamma**2)
+_H = 1 - 2 * gamma / _KAPPA + _KAPPA**2 * (1 + 19 * _KAPPA * (n - 1)) * gamma**2
+_RECURSION = Contraction(_P, ((_Q, S.One, 2 * n - 2),), h1)
+
+
+def _any_centres(link: Link) -> Link:
+    return link.but_printed(without=(_AT_START,))
+
+
+LEMMA_9 = Link("nim.lemma9", "Lemma 9", _CONVEX, sqrt(V[k]), G[k] / mu)
+LEMMA_10 = Link("nim.lemma10", "Lemma 10", _CONVEX, 2 * mu * h[k], G[k] ** 2)
+LEMMA_10_ABOVE = Link(
+    "nim.lemma10b", "Lemma 10, from above", (*_CONVEX, _GRADIENTS), G[k] ** 2, 2 * _L * h[k]
+)
+LEMMA_11 = _any_centres(
+    Link(
+        "nim.lemma11",
+        "Lemma 11, (24)",
+        _GLOBAL,
+        direction_error[k],
+        2 * L_f / mu * spread[k],
+        scope=_DAMPED,
+    )
+)
+EQUATION_25 = _any_centres(
+    Link(
+        "nim.eq25",
+        "Lemma 11, (25)",
+        _GLOBAL,
+        direction_error[k],
+        4 * L_f / mu**2 * largest(G, k - n + 1, k),
+        scope=_DAMPED,
+    )
+)
+LEMMA_12 = _any_centres(
+    Link(
+        id="nim.lemma12",
+        title="Lemma 12",
+        premises=_GLOBAL,
+        left=direction_error[k],
+        right=8 * _L**2 * (n - 1) * gamma / mu**3 * largest(G, k - 2 * n + 2, k - 1),
+        scope=_DAMPED,
+    )
+)
+RECURSION = Link(
+    id="nim.recursion",
+    title="recursion of Section B.4",
+    premises=_GLOBAL,
+    left=h[k + 1],
+    right=_P * h[k] + _Q * largest(h, k - 2 * n + 2, k),
+    anchor=h[k],
+    scope=_DAMPED,
+)
+GLOBAL_BOUND = _any_centres(
+    Link(
+        id="nim.thm2",
+        title="Theorem 2",
+        premises=(*_GLOBAL, Premise("the damping is inside its limit", gamma, _LIMIT, strict=True)),
+        left=V[k + 1],
+        right=_KAPPA * _H ** ((k + 1) / (2 * n - 1)) * V1,
+        scope=_DAMPED,
+    )
+)
+
+
+def _default_step(known: Known) -> Expr:
+    """Take unit steps if the start is near enough, and otherwise damped ones."""
+    return S.One if known.number(_NEAR.left) <= 1 else Rational(999, 1000) * _LIMIT
+
+
+_RULE = StepRule({"global convergence": _LIMIT})
+NIM = Theorem(
+    first=0,
+    constants={mu: ridge, L_f: m * largest_L, M: m * largest_L_H, n: m},
+    chain=(
+        LEMMA_9,
+        LEMMA_10,
+        LEMMA_1,
+        MAJORANT,
+        LOCAL_BOUND,
+        EQUATION_25,
+        LEMMA_12,
+        RECURSION,
+        GLOBAL_BOUND,
+    ),
+    steps=StepTheory(
+        source="Theorem 2 of Rodomanov and Kropotov",
+        parameters=(mu, L_f, n, M, h1),
+        printed=_RULE,
+        corrected=_RULE,
+        sharp=StepRule({}, margins={"p + q < 1": 1 - _RECURSION.delta}),
+        quantity="the gap F - F*",
+        initial_bound=h1,
+        rate=_H ** (1 / (2 * n - 1)),
+        contraction=_RECURSION,
+        unit_step_radius=RADIUS,
+    ),
+    declarable=(mu, L_f, M),
+    recursion=_C / n * summed(envelope[j] ** 2, k - n + 1, k),
+    initial=sqrt(V[k]) * Min(k, 1) + last_centre * Max(1 - k, 0),
+    initial_terms=n,
+    default_step=_default_step,
+    gain=gamma / mu,
+    conditioning=_KAPPA,
+    damping=gamma / n,
+    digits=150,
+)
+
+_EMBEDDED = Embedded(lambda: samples.separable(4, 3, scale=0.6), passes=7)
+BY_METHOD = dict.fromkeys(("nim", "nim-sm"), (NIM, _EMBEDDED))
+
+# The catalogue.
+
+
+def _tent(components: int) -> FiniteSum:
+    """The mean of copies of f with f″(t) = 2·max(1 − |t|, 0), plus t²/2. Then C = 1 and κ = 3."""
+
+    def value(t: Array) -> Array:
+        inside = np.minimum(abs(t), 1)
+        result: Array = (inside**2 - inside**3 / 3 + abs(t) - inside) / components
+        return result
+
+    def gradient(t: Array) -> Array:
+        inside = np.minimum(np.maximum(t, -1), 1)
+        result: Array = (2 * inside - inside * abs(inside)) / components
+        return result
+
+    def hessian(t: Array) -> Array:
+        result: Array = 2 * (1 - np.minimum(abs(t), 1)) / components
+        return result
+
+    term = Component(value, gradient, hessian, L=2 / components, L_H=2 / components)
+    return CustomSum([term] * components, dimension=1, l2=1, convex=True)
+
+
+_before, _after = symbols("r_0 r_2", nonnegative=True)
+
+
+def _two_unit_steps(start: float) -> dict[Expr, Expr]:
+    """Run the real method on one component. From a dyadic start such as 1, nothing is rounded."""
+    method = Nim(_tent(1), [start])
+    method.advance(np.zeros(2, int))
+    return {_before: inert(abs(start)), _after: inert(abs(float(method.point[0])))}
+
+
+def _gets_closer(premise: Expr, printed: OnNumbers | None = None) -> OnNumbers:
+    cases = ({"start": 1.0}, {"start": 0.875})
+    return OnNumbers(_after, _before, _two_unit_steps, cases, (premise,), printed, strict=True)
+
+
+def _off_centre(components: int, centres: Sequence[float], step: float) -> Trial:
+    options = {"centres": [[centre] for centre in centres], "step": step}
+    return Trial("nim", lambda: _tent(components), 3, options)
+
+
+_LOCAL_RUNS = (
+    Trial("nim", samples.logistic(3, 2, scale=0.7), 21),
+    Trial("nim", lambda: _tent(2), 14, {"start": [0.625], "step": 1}),
+)
+_GLOBAL_RUNS = (Trial("nim", samples.logistic(3, 2), 40, {"step": 1e-3, "start": [3.0, -2.0]}),)
+_OFF_CENTRE = (*_GLOBAL_RUNS, _off_centre(1, [1], 1 / 27))
+_CENTRES = "It fails for arbitrary first centres. Every centre must start at the first iterate."
+
+PAPER = Paper(
+    "nim",
+    "Rodomanov and Kropotov, A Newton-type Incremental Method with a Superlinear Convergence Rate",
+    (
+        on_runs(
+            NIM,
+            (*_LOCAL_RUNS, _off_centre(2, [-0.5, 0.5], 1)),
+            LEMMA_1,
+            erratum="It holds from one step later, unless the last centre starts at the first iterate.",
+        ),
+        on_runs(NIM, _LOCAL_RUNS, LEMMA_2, LEMMA_2_BELOW),
+        on_runs(NIM, _LOCAL_RUNS, LEMMA_3),
+        on_runs(
+            NIM,
+            _LOCAL_RUNS,
+            LEMMA_4,
+            erratum="The left side runs over k..k+n−1, as the proof has it.",
+        ),
+        *(on_runs(NIM, _LOCAL_RUNS, link) for link in (LEMMA_5, LEMMA_6, LEMMA_7)),
+        on_runs(
+            NIM, _LOCAL_RUNS, LEMMA_8, remark="It is checked as the proof of Theorem 1 applies it."
+        ),
+        on_runs(
+            NIM,
+            _LOCAL_RUNS,
+            MAJORANT,
+            remark="The majorant starts at the distance of the last centre.",
+        ),
+        on_runs(
+            NIM,
+            _LOCAL_RUNS,
+            LOCAL_BOUND,
+            remark="This is Lemma 4 unrolled. The n-step quadratic bound is about the majorant alone.",
+        ),
+        Statement(
+            "nim.thm1",
+            "Theorem 1",
+            _gets_closer(_before < 1, printed=_gets_closer(_before <= 1)),
+            erratum="For n = 1 the radius must be strict: from a start on it, the iterates can cycle.",
+            remark="r_0 and r_2 are distances two steps apart, for f″(t) = 2·max(1 − |t|, 0) and μ = 1, "
+            "whose radius is 1. With one component, an equal pair repeats for ever.",
+        ),
+        on_runs(NIM, _GLOBAL_RUNS, LEMMA_9),
+        on_runs(NIM, _GLOBAL_RUNS, LEMMA_10, LEMMA_10_ABOVE),
+        on_runs(NIM, _OFF_CENTRE, LEMMA_11, EQUATION_25, erratum=_CENTRES),
+        on_runs(NIM, _OFF_CENTRE, LEMMA_12, erratum=_CENTRES),
+        on_runs(NIM, _GLOBAL_RUNS, RECURSION),
+        on_runs(NIM, _OFF_CENTRE, GLOBAL_BOUND, erratum=_CENTRES),
+    ),
+)

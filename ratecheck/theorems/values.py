@@ -1,0 +1,34 @@
+"""Putting exact numbers into the catalogue's formulas."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import sympy
+
+from ratecheck.recursions.expressions import Expr, Maximum, inert
+
+
+@lru_cache(maxsize=2**12)
+def plain(formula: Expr) -> Expr:
+    """Return a formula in inert form. SymPy's own would factorise and expand the numbers put in."""
+    formula = sympy.S(formula) if isinstance(formula, int) else formula
+    return inert(formula.replace(sympy.Abs, lambda x: Maximum(x, -x)))
+
+
+def put(formula: Expr, value_of: Callable[[Expr], Expr | None]) -> Expr:
+    """Replace each symbol for which `value_of` gives a value."""
+    formula = plain(formula)
+    values = {symbol: value_of(symbol) for symbol in formula.atoms(sympy.Symbol)}
+    return formula.xreplace({symbol: v for symbol, v in values.items() if v is not None})
+
+
+def is_infinite(limit: Expr) -> bool:
+    """Tell whether a zero in a denominator has sent a limit to infinity."""
+    return bool(limit.has(sympy.zoo, sympy.nan))
+
+
+def exact(number: float) -> Expr:
+    """Return the binary value of a float or an mpmath number as a rational."""
+    if isinstance(number, float | int):
+        return sympy.Rational(*number.as_integer_ratio())
+    return sympy.Rational(sympy.Float(number, precision=number.context.prec))
