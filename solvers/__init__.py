@@ -8,6 +8,7 @@ from solvers.arithmetic import Multiprecision
 from solvers.data import synthetic
 from solvers.data.dataset import Dataset
 from solvers.data.libsvm import read_libsvm
+from solvers.data.reading import read_data
 from solvers.errors import InputError
 from solvers.interface import minimize
 from solvers.methods.proximal import LineSearch
@@ -34,6 +35,7 @@ __all__ = [
     "graphs",
     "minimize",
     "penalties",
+    "read_data",
     "read_libsvm",
     "schedules",
     "synthetic",

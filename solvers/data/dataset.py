@@ -22,6 +22,8 @@ class Dataset:
     features: Matrix
     labels: Array
     name: str = "data"
+    notes: tuple[str, ...] = ()
+    """What a reader decided about the file, such as the label's column or the first index."""
 
     def __post_init__(self) -> None:
         sparse = scipy.sparse.issparse(self.features)

@@ -1,45 +1,56 @@
 """Reading LIBSVM files: one row a line, as `label index:value index:value ...`."""
 
-import math
 import os
 from array import array
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import scipy.sparse
 
+from solvers.data.cells import quoted, to_number
 from solvers.data.dataset import Dataset
+from solvers.data.labels import Labels
 from solvers.errors import InputError
-from solvers.files.text import numbered_lines
+from solvers.files.text import Line, numbered_lines
 
 _MAX_INDEX = 2**31 - 2
+_EXAMPLE = "Write lines like '+1 1:0.5 3:-2'."
 
 
 def read_libsvm(path: str | os.PathLike[str]) -> Dataset:
     """Read a LIBSVM file. Indices start at 1, unless the file uses the index 0."""
-    labels, values, columns, row_starts = array("d"), array("d"), array("i"), array("q", [0])
-    for number, line in numbered_lines(Path(path)):
-        fields = line.partition("#")[0].split()
-        if not fields:
+    return parse_libsvm(numbered_lines(Path(path)), str(path))
+
+
+def parse_libsvm(lines: Iterable[Line], name: str) -> Dataset:
+    """Build a sparse data set from the lines of the file called `name`."""
+    labels, values, columns, row_starts = Labels(), array("d"), array("i"), array("q", [0])
+    for number, line in lines:
+        if not (fields := line.partition("#")[0].split()):
             continue
         try:
-            labels.append(_finite(fields[0], "label"))
+            if ":" in fields[0]:
+                raise ValueError(f"begins with {quoted(fields[0])}, not with a label. {_EXAMPLE}")
+            labels.append(fields[0])
             row = _row(fields[1:])
         except ValueError as error:
-            raise InputError(f"{path}, line {number}: {error}") from None
+            raise InputError(f"{name}, line {number}: {error}") from None
         columns.extend(row)
         values.extend(row.values())
         row_starts.append(len(values))
     if not values:
-        missing = "features" if labels else "rows"
-        raise InputError(f"{path}: has no {missing}. Write lines like '+1 1:0.5 3:-2'.")
+        raise InputError(f"{name}: has no {'features' if labels else 'rows'}. {_EXAMPLE}")
+
     indices = np.asarray(columns)
-    indices -= min(indices.min(), 1)
+    base = min(int(indices.min()), 1)
+    indices -= base
     shape = (len(labels), int(indices.max()) + 1)
     # With wide row starts, SciPy would widen the indices too.
     starts = np.asarray(row_starts, np.int32 if len(values) <= _MAX_INDEX else np.int64)
     features = scipy.sparse.csr_array((np.asarray(values), indices, starts), shape)
-    return Dataset(features, np.asarray(labels), name=str(path))
+    note = f"The data was read as LIBSVM, with indices from {base}."
+    return Dataset(features, labels.values(name), name, (note, *labels.notes()))
 
 
 def _row(fields: list[str]) -> dict[int, float]:
@@ -49,22 +60,12 @@ def _row(fields: list[str]) -> dict[int, float]:
         if index_text == "qid":
             continue
         if not (colon and index_text.isdecimal()):
-            raise ValueError(f"{field[:40]!r} is not index:value. Write it like 3:0.5.")
+            raise ValueError(f"{quoted(field)} is not index:value. Write it like 3:0.5.")
         if len(index_text) > 20 or (index := int(index_text)) > _MAX_INDEX:
             raise ValueError(f"index {index_text[:40]} is above {_MAX_INDEX}. Renumber features.")
         if index in row:
             raise ValueError(f"index {index} appears twice. Keep one of them.")
-        row[index] = _finite(value_text, "value")
+        if (value := to_number(value_text)) is None:
+            raise ValueError(f"the value {quoted(value_text)} is not a finite number. {_EXAMPLE}")
+        row[index] = value
     return row
-
-
-def _finite(text: str, role: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(
-            f"the {role} {text[:40]!r} is not a finite number. Write lines like '+1 1:0.5 3:-2'."
-        )
-    return number
