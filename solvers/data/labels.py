@@ -5,8 +5,8 @@ from array import array
 import numpy as np
 
 from solvers.arithmetic import Array
-from solvers.data.cells import is_word, quoted, to_number
 from solvers.errors import InputError
+from solvers.files.cells import is_word, quoted, to_number
 
 
 class Labels:

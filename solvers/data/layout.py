@@ -7,9 +7,9 @@ damaged row is reported and never dropped.
 from collections import Counter
 from dataclasses import dataclass
 
-from solvers.data.cells import is_number, is_word, quoted
 from solvers.data.rows import Row
 from solvers.errors import InputError
+from solvers.files.cells import is_number, is_word, quoted
 
 _LABEL_NAMES = ("label", "y", "target", "class")
 _ROW_NUMBER_NAMES = ("", "Unnamed: 0")  # from R and pandas

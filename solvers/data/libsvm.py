@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 
-from solvers.data.cells import quoted, to_number
 from solvers.data.dataset import Dataset
 from solvers.data.labels import Labels
 from solvers.errors import InputError
+from solvers.files.cells import quoted, to_number
 from solvers.files.text import Line, numbered_lines
 
 _MAX_INDEX = 2**31 - 2

@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from solvers.data.cells import SPREADSHEET_ERROR, is_number
 from solvers.errors import InputError
+from solvers.files.cells import SPREADSHEET_ERROR, is_number
 from solvers.files.text import Line
 
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas"}

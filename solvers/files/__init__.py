@@ -1,1 +1,1 @@
-"""Text files, and files of iterates."""
+"""Text files and their cells, and files of iterates."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 from tokenize import TokenError
 
@@ -11,6 +11,8 @@ import numpy as np
 
 from solvers.arithmetic import Array
 from solvers.errors import InputError
+from solvers.files.cells import SPREADSHEET_ERROR, is_word, quoted
+from solvers.files.decimals import DecimalMarks
 from solvers.files.digits import NUMBER, last_place, places_if_rounded, printing_errors
 from solvers.files.header import Header
 from solvers.files.text import numbered_lines
@@ -19,8 +21,11 @@ _BLOCK_ROWS = 256
 _LARGEST = 1e140  # Squares overflow not far beyond this.
 _NPY_MAGIC = b"\x93NUMPY"
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)")
-# Fortran's exponent, the typographic minus, and the brackets and quotes of printed lists.
-_SPELLING = str.maketrans("d−", "e-", "[]()\"'")
+_COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR.pattern})#.*")
+_LIST_MARKS = str.maketrans("", "", "[]\"'")
+_TUPLE = re.compile(r"\(([^()]*[,;\s][^()]*)\),?")
+# Fortran's exponent, the typographic minus and the decimal comma.
+_SPELLING = str.maketrans("d−,", "e-.")
 
 
 @dataclass(frozen=True)
@@ -89,47 +94,63 @@ def _text_blocks(path: Path, dimension: int) -> Iterator[Iterates]:
 
 def _text_rows(path: Path, dimension: int) -> Iterator[tuple[Array, Array]]:
     """Yield each row's values and last places. Lines of words above the first row are skipped."""
-    above: list[str] = []
-    for number, line in numbered_lines(path):
-        fields, place = _fields(line), f"{path}, line {number}"
-        matches = [match for field in fields if (match := NUMBER.fullmatch(field))]
-        if not fields or not (above or _is_data(fields)):
+    lines = dropwhile(lambda line: _is_title(_cells(line[1])), numbered_lines(path))
+    if (first := next(lines, None)) is None:
+        return
+    if _could_be_column_numbers(cells := _cells(first[1])) and len(cells) == dimension:
+        raise InputError(
+            f"{path}, line {first[0]}: could be column numbers or the start. Delete the line, or "
+            "write the start with decimal points."
+        )
+    marks, last_above = DecimalMarks(str(path), has_semicolons=";" in first[1]), ""
+    for number, line in chain([first], lines):
+        if not (cells := _cells(line)):
             continue
-        if len(matches) < len(fields):
-            if any(map(_NOT_FINITE.fullmatch, fields)):
-                raise _diverged(place)
-            column = next(i for i, field in enumerate(fields) if not NUMBER.fullmatch(field))
-            raise InputError(f"{place}: entry {column + 1} is not a number. Write it like -1.5e-3.")
-        if len(fields) != dimension:
-            raise InputError(
-                f"{place}: has {len(fields)} numbers, but the problem has {dimension} features. "
-                "Write one iterate a row, with no other column, and give the data it was run on."
-            )
-        if not above and _could_be_column_numbers(fields):
-            raise InputError(
-                f"{place}: could be column numbers or the start. Delete the line, or write the "
-                "start with decimal points."
-            )
-        if above and not line[-1].isspace() and _may_have_lost_exponent(fields[-1], above[-1]):
+        matches = _numbers(cells, dimension, place := f"{path}, line {number}")
+        marks.watch(number, cells)
+        if not line[-1].isspace() and _may_have_lost_exponent(matches[-1][0], last_above):
             raise InputError(f"{place}: looks cut off. Delete it, or end it with a line break.")
-        values = np.array(fields, float)
+        values = np.array([match[0] for match in matches], float)
         if not (abs(values) < _LARGEST).all():
             raise _diverged(place)
-        above = fields
+        last_above = matches[-1][0]
         yield values, np.array([last_place(match) for match in matches])
+    marks.require_settled()
 
 
-def _fields(line: str) -> list[str]:
-    line = line.partition("#")[0].lower().translate(_SPELLING).strip().rstrip(",; \t")
+def _cells(line: str) -> list[str]:
+    line = _COMMENT.sub("", line).translate(_LIST_MARKS).strip()
+    # Only a tuple loses its parentheses. Around one number they are a spreadsheet's minus sign.
+    if in_tuple := _TUPLE.fullmatch(line):
+        line = in_tuple[1]
+    line = line.rstrip(",; \t")
     if ";" in line or ("\t" in line and re.search(r"\d,\d", line)):  # A comma is then decimal.
-        return [field.strip() for field in re.split(r"[;\t]", line.replace(",", "."))]
-    return [field.strip() for field in line.split(",")] if "," in line else line.split()
+        return [cell.strip() for cell in re.split(r"[;\t]", line)]
+    return [cell.strip() for cell in line.split(",")] if "," in line else line.split()
 
 
-def _is_data(fields: list[str]) -> bool:
-    """Tell the first row, even a damaged one, from a title or the columns' names."""
-    numbers = sum(bool(NUMBER.fullmatch(field) or _NOT_FINITE.fullmatch(field)) for field in fields)
-    return 2 * numbers >= len(fields)
+def _is_title(cells: list[str]) -> bool:
+    """Tell a title, a rule or the columns' names from the first row, even a damaged one."""
+    filled = [cell for cell in cells if any(map(str.isalnum, cell))]
+    return not filled or 2 * sum(map(is_word, filled)) > len(filled)
+
+
+def _numbers(cells: list[str], dimension: int, place: str) -> list[re.Match[str]]:
+    matches = []
+    for column, cell in enumerate(cells, start=1):
+        if match := NUMBER.fullmatch(cell.lower().translate(_SPELLING)):
+            matches.append(match)
+        elif _NOT_FINITE.fullmatch(cell.lower()):
+            raise _diverged(place)
+        else:
+            cause = f"is {quoted(cell)}, not a number" if cell else "is empty"
+            raise InputError(f"{place}: entry {column} {cause}. Write it like -1.5e-3.")
+    if len(cells) != dimension:
+        raise InputError(
+            f"{place}: has {len(cells)} numbers, but the problem has {dimension} features. "
+            "Write one iterate a row, with no other column, and give the data it was run on."
+        )
+    return matches
 
 
 def _could_be_column_numbers(fields: list[str]) -> bool:

@@ -43,7 +43,7 @@ def test_packings_and_encodings(read, pack, encoding):
 @pytest.mark.parametrize(
     ("content", "note"),
     [
-        (BARE, "line 1 of a table with commas between cells and no header. The label is column 1."),
+        (BARE, "3 columns, commas between cells and no header. The label is column 1."),
         (NAMED, "a header. The label is column 3 ('Class')."),
         ("a,b,c\n" + BARE, "column 1 ('a')"),
         (NAMED.replace(",", "\t").replace("\n", "\r\n\r\n").rstrip(), "tabs"),
@@ -106,6 +106,7 @@ def test_a_pipe_can_be_read():
         (BARE + "1,1_0,3\n", "'1_0' is not a finite number"),
         (BARE + "#N/A,2,3\n", "line 4, column 1: the label '#N/A'"),
         (BARE + '1,"2,3\n1,2,3\n', "line 4: has a stray quote"),
+        (BARE + "The end\n", "line 4: 'The end' is no row"),
         (NAMED + NAMED, "line 5, column 1"),
         ("NA,NA,NA\n" + BARE, "line 1, column 2: 'NA'"),
         ("1,x,x\n" + BARE, "line 1, column 2: 'x'"),

@@ -1,4 +1,4 @@
-"""What one cell of a data file holds: a number, a word, or a mark for a missing value."""
+"""What one cell of a file holds: a number, a word, or a mark for a missing value."""
 
 import math
 import re
