@@ -28,7 +28,7 @@ class Optimum:
     curvature: float
     """A lower bound on the least non-zero eigenvalue of ∇²F at the minimisers."""
     basis: Array | None = None
-    """If the minimisers form an affine set: orthonormal columns that span the directions across it."""
+    """If the minimisers form an affine set: orthonormal columns for the directions across it."""
     tilt: float = 0
     """A bound on the sine of the angle by which `basis` is off."""
 

@@ -12,7 +12,7 @@ _CHUNK_ROWS = 1024
 
 
 def row_space(features: Matrix) -> tuple[Array, float] | None:
-    """Return orthonormal columns that span the rows, and the sine of the angle that they are off by.
+    """Return orthonormal columns that span the rows, and the sine of their error's angle.
 
     Return None if an eigenvalue of XᵀX is within rounding of 0 without being 0.
     """

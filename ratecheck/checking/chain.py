@@ -1,6 +1,7 @@
 """Holding a run against the links of a proof."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,9 @@ CONFIRMATION_BUDGET = 2 * 10**7
 """The most multiplications to spend on a confirmation, which is about a minute of mpmath."""
 
 _PRECISE_RUN_BUDGET = 10**6
+_MAGNIFYING_BUDGET = 3 * 10**6
+_TINY_STEP = 1e-12
+_LOST = "every step is lost in rounding error"
 _GRAVITY = [Verdict.REFUTED, Verdict.INAPPLICABLE, Verdict.UNDECIDED, Verdict.HOLDS]
 
 
@@ -69,6 +73,7 @@ def check_chain(
         if open_links := [link for link, result in results.items() if result is None]:
             observation = Observation(setting, source, declared.steps, open_links, progress)
             results |= _results(observation, open_links)
+            results |= _magnified(observation, results)
     statements = {link: result for link, result in results.items() if result is not None}
     return ChainReport((*premises.values(),), statements, observation)
 
@@ -103,6 +108,20 @@ def _results(run: Observation, links: Sequence[Link]) -> dict[Link, StatementRes
     return {
         link: _summary(link, judgements[link], violations.get(link), run.source) for link in links
     }
+
+
+def _magnified(
+    run: Observation, results: Mapping[Link, StatementResult | None]
+) -> dict[Link, StatementResult]:
+    """Judge a few steps at high precision, for the links that a tiny step hides in rounding."""
+    setting, step = run.setting, run.setting.options["step"]
+    lost = [link for link, result in results.items() if result and result.reason == _LOST]
+    steps = min(_affordable(setting.problem, _MAGNIFYING_BUDGET), run.measurements.steps, 30)
+    if not (lost and steps > 1 and step < _TINY_STEP and isinstance(run.source, OwnRun)):
+        return {}
+    # The error of a curvature-aided estimate is of the order of the step squared.
+    precise = Multiprecision(CONFIRMATION_DIGITS - 2 * math.floor(math.log10(step)))
+    return _results(Observation(setting.using(precise), run.source, steps, lost), lost)
 
 
 def _affordable(problem: FiniteSum, budget: int) -> int:
@@ -152,7 +171,7 @@ def _summary(
             f"rounding may be the cause, and {source.why_unconfirmed}"
         )
     elif not judged.any():
-        verdict, reason = Verdict.UNDECIDED, "every step is lost in rounding error"
+        verdict, reason = Verdict.UNDECIDED, _LOST
         if not judgement.measured:
             reason = "the run is too short for it, or does not show what it is about"
     ratio = slack = None

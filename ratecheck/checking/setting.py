@@ -49,7 +49,7 @@ class Setting:
         self.optimum = certified_optimum(problem, self.penalty)
 
     def redeclared(self, declared: Declaration) -> Self:
-        """Return the setting of another run with the same penalty, which spares finding the optimum."""
+        """Return the setting of another run with the same penalty, and so the same optimum."""
         other = copy(self)
         other._declare(declared)
         return other
@@ -65,7 +65,8 @@ class Setting:
         )
         self.start: Array = method.point
         self._solver_step = float(method.step)
-        self._definitions = {plain(symbol): value for symbol, value in theorem.constants.items()}
+        definitions = {**theorem.constants, **theorem.shorthand}
+        self._definitions = {plain(symbol): value for symbol, value in definitions.items()}
         self._declared = {plain(symbol): value for symbol, value in declared.parameters.items()}
         self._values: dict[Expr, Expr | None] = {
             plain(symbol): exact(declared.options[name])
@@ -145,9 +146,9 @@ class Setting:
     def options(self) -> dict[str, Any]:
         """The method's options, with those that the theorem chooses."""
         options = {**self.declared.options, "step": self.number(symbols.gamma)}
-        if plain(symbols.momentum) in self._definitions:
+        if symbols.momentum in self.theorem.constants:
             options["momentum"] = min(max(self.number(symbols.momentum), 0), 1 - 2.0**-53)
-        if plain(symbols.epoch) in self._definitions and math.isfinite(
+        if symbols.epoch in self.theorem.constants and math.isfinite(
             length := self.number(symbols.epoch)
         ):
             options["epoch"] = min(round(length), _LONGEST_EPOCH)

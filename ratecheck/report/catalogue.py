@@ -37,7 +37,7 @@ def catalogue_as_text(result: CatalogueResult) -> str:
     if len(result.statements) > 1:
         return table([(entry.id, entry.title, _status(entry)) for entry in result.statements])
     (entry,) = result.statements
-    parts = [paragraph(f"{entry.id}: {entry.title} of {entry.citation}")]
+    parts = [paragraph(f"{entry.id}: {entry.title}"), paragraph(f"{entry.citation}.")]
     for label, form in _forms(entry):
         lines = [f"{label}:", *(f"  if     {premise}" for premise in form.premises)]
         lines += [f"  where  {formula.text}" for formula in form.definitions]

@@ -70,7 +70,10 @@ def _count(iterations: int | None) -> str:
 
 
 def _certified(label: str, certified: CertifiedStep) -> str:
-    heading = f"The {label} step {number(certified.step)} takes {certified.quantity} to {certified.epsilon:g} within:"
+    heading = (
+        f"The {label} step {number(certified.step)} takes {certified.quantity} to "
+        f"{certified.epsilon:g} within:"
+    )
     rows = [
         (f"{_count(count)} iterations", f"by {bound}", f"(rate 1 - {number(decay, 4)})")
         for bound, count, decay in [

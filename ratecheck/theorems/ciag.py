@@ -144,7 +144,9 @@ IMPROVED_RULE = StepRule(
     unit=1 / (mu + L),
     terms={
         "gradient descent": S(2),
-        "tracking error": Max(sqrt(2 * mu / (L_H * sqrt(V1))) / K, 2 * ceiling(NEARNESS / mu)),
+        "tracking error": Max(
+            sqrt(2 * mu / (L_H * sqrt(V1)), evaluate=False) / K, 2 * ceiling(NEARNESS / mu)
+        ),
     },
 )
 
@@ -338,10 +340,11 @@ _ACCELERATED_RUNS = (
     Trial("a-ciag", samples.logistic(2, 1), 150, {"start": [1.0]}, WorstDelays(3)),
 )
 _EMPTY_MEMORY = (
-    "Algorithm 1 starts with an empty memory, and from a start near the optimum its first step then "
-    "moves away. The proof needs the memory filled at the start. The printed form is checked with "
-    "δ = 1, so that a violation holds for every δ."
+    "Algorithm 1 starts with an empty memory, and from a start near the optimum its first step "
+    "then moves away. The proof needs the memory filled at the start. The printed form is checked "
+    "with δ = 1, so that a violation holds for every δ."
 )
+_SOME_C = "The checkable form is that some C serves, for an admissible step. It is tried at one C."
 _POWERS = {"p": 0.5, "terms": [(0.1, 2)], "M": 1, "start": 1}
 _TWO_POWERS = {"p": 0.9, "terms": [(0.01, 1.5), (0.001, 4)], "M": 25, "start": 1.2}
 _POWER_SYMBOLS = {"p": "p", "terms": [("q", "eta")], "M": "M", "start": "R1"}
@@ -400,15 +403,16 @@ PAPER = Paper(
             BOUND,
             erratum=_EMPTY_MEMORY,
         ),
-        Statement("ciag.eq30", "asymptotic rate (30)", _asymptotic(_EQ63)),
+        Statement("ciag.eq30", "asymptotic rate (30)", _asymptotic(_EQ63), remark=_SOME_C),
         on_runs(
             THEOREM_2,
             (*_ACCELERATED_RUNS, Trial("a-ciag", samples.parabolas(1, -1), 5, _NEAR_THE_OPTIMUM)),
             ACCELERATED_BOUND,
             erratum=_EMPTY_MEMORY,
-            gap="Appendix F swaps two sums and drops a factor (1 − √(μγ))^−(K−1). With it restored, "
-            "(32) no longer implies the first condition of (55), so the corrected rule adds it.",
+            gap="Appendix F swaps two sums and drops a factor (1 − √(μγ))^−(K−1). With it "
+            "restored, (32) no longer implies the first condition of (55), so the corrected rule "
+            "adds it.",
         ),
-        Statement("ciag.eq35", "asymptotic rate (35)", _asymptotic(_EQ96)),
+        Statement("ciag.eq35", "asymptotic rate (35)", _asymptotic(_EQ96), remark=_SOME_C),
     ),
 )

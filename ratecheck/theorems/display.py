@@ -7,11 +7,13 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from ratecheck.recursions.expressions import Expr, WindowMax, j, k, sequence_names
+from ratecheck.recursions.expressions import Expr, WindowMax, j, k
 from ratecheck.recursions.statement import formula, written_recursion
 from ratecheck.results import Form, Formula
 from ratecheck.theorems.entries import OnClaims, OnNumbers, OnRuns, Statement
-from ratecheck.theorems.statements import Link, Theorem
+from ratecheck.theorems.legend import MEANINGS
+from ratecheck.theorems.statements import Link, Premise, Theorem
+from ratecheck.theorems.symbols import envelope, gamma
 
 _J = sympy.Symbol("j")
 
@@ -39,7 +41,8 @@ def written(expression: Expr) -> Formula:
     """Write a formula of the catalogue both ways."""
     with sympy.evaluate(False):
         shown = sympy.S(expression).xreplace({j: _J})
-    return Formula(_Text().doprint(shown), _Latex().doprint(shown))
+    text = _Text().doprint(shown).replace("**", "^").replace("ceiling(", "ceil(")
+    return Formula(text.replace("Max(", "max(").replace("Min(", "min("), _Latex().doprint(shown))
 
 
 def _relation(left: Formula, sign: str, right: Formula) -> Formula:
@@ -56,9 +59,8 @@ def form_of(statement: Statement, *, printed: bool) -> Form:
         claim = test.build(printed, **test.symbols)
         rules, initial = written_recursion(claim.recursion)
         left, right = map(formula, claim._sides)
-        return Form(
-            (*map(str, claim.conditions),), (*rules, *initial), (_relation(left, "<=", right),)
-        )
+        conditions = (str(c) for c in claim.conditions if sympy.S(c.right - c.left).free_symbols)
+        return Form((*conditions,), (*rules, *initial), (_relation(left, "<=", right),))
     assert isinstance(test, OnNumbers)
     test = (printed and test.printed) or test
     conclusion = _relation(written(test.left), "<" if test.strict else "<=", written(test.right))
@@ -66,31 +68,47 @@ def form_of(statement: Statement, *, printed: bool) -> Form:
 
 
 def _of_links(theorem: Theorem, links: list[Link]) -> Form:
-    premises = [premise.name for link in links for premise in link.premises]
+    premises = [_in_words(premise) for link in links for premise in link.premises]
     premises += [f"k >= {link.start}" for link in links if link.start is not None]
     premises += [f"{link.where} >= 0" for link in links if link.where is not None]
     sides = [side for link in links for side in (link.left, link.right)]
+    definitions = _used(theorem, sides)
+    names = _names([*sides, *definitions.values()])
     return Form(
         tuple(dict.fromkeys(premises)),
-        tuple(
-            _relation(written(term), "=", written(value)) for term, value in _used(theorem, sides)
+        (
+            *(_explained(name, meaning) for name, meaning in MEANINGS.items() if name in names),
+            *(_relation(written(t), "=", written(value)) for t, value in definitions.items()),
         ),
         tuple(_relation(written(link.left), "<=", written(link.right)) for link in links),
     )
 
 
-def _used(theorem: Theorem, formulas: Iterable[Expr]) -> list[tuple[Expr, Expr]]:
-    """List the definitions of the sequences that some formulas read."""
-    definitions = dict(theorem.derived)
+def _in_words(premise: Premise) -> str:
+    """Name a premise, and spell out a short limit on the step that the name does not give."""
+    if premise.left != gamma or isinstance(premise.right, tuple) or "/" in premise.name:
+        return premise.name
+    return f"{premise.name}, {written(premise.right).text}"
+
+
+def _explained(name: str, meaning: str) -> Formula:
+    return Formula(
+        f"{name} is {meaning}", rf"{written(sympy.Symbol(name)).latex} \text{{ is {meaning}}}"
+    )
+
+
+def _names(formulas: Iterable[Expr]) -> set[str]:
+    return {symbol.name for each in formulas for symbol in sympy.S(each).atoms(sympy.Symbol)}
+
+
+def _used(theorem: Theorem, formulas: Iterable[Expr]) -> dict[Expr, Expr]:
+    """Return the definitions that some formulas rest on, in the theorem's order."""
+    definitions = {**theorem.shorthand, **theorem.derived}
     if theorem.recursion is not None:
-        definitions[sympy.IndexedBase("Vbar")[k + 1]] = theorem.recursion
-    found: dict[Expr, Expr] = {}
-    pending = list(formulas)
-    while pending:
-        names = sequence_names(sympy.S(pending.pop()))
-        new = {
-            t: value for t, value in definitions.items() if t.base.name in names and t not in found
-        }
-        found |= new
-        pending += new.values()
-    return list(found.items())
+        definitions[envelope[k + 1]] = theorem.recursion
+    names = _names(formulas)
+    while True:
+        found = {t: value for t, value in definitions.items() if _names([t]) - {"k"} <= names}
+        if (read := _names(found.values())) <= names:
+            return found
+        names |= read

@@ -1,5 +1,5 @@
-"""So and Zhou, "Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine Learning
-Without Strong Convexity".
+"""So and Zhou, "Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine
+Learning Without Strong Convexity".
 
 Indices start at 0, and e[k] is the paper's ‖eᵏ⁺¹‖. Its objective is the mean of the components
 n·fᵢ + ridge here. The proofs for least squares use only that the components are convex and smooth.
@@ -87,7 +87,8 @@ def _error_bound(known: Known) -> Expr:
         return Max(1 / certified_mu, 1 / L)
     if not known.number(logistic_loss):
         return Max(1 / curvature, 1 / L)
-    highest = h1 + gamma / 2 * summed(e[j] ** 2, 0, last)
+    # The level that the run stays under. 1/L stands for the step, which may be chosen from τ.
+    highest = h1 + summed(e[j] ** 2, 0, last) / (2 * L)
     return (2 + row_size**2 * highest / curvature) / curvature
 
 
@@ -389,8 +390,8 @@ BY_METHOD = {
     "gd": (INEXACT, _DEFICIENT),
     "inexact-gd": (INEXACT, _DEFICIENT),
     "increasing-sample": (INEXACT, replace(_DEFICIENT, data=lambda: samples.rank_deficient(8))),
-    "iag": (IAG, replace(_DEFICIENT, passes=1500)),
-    "svrg": (SVRG, replace(_DEFICIENT, passes=4000)),
+    "iag": (IAG, replace(_DEFICIENT, data=samples.whitened, passes=500)),
+    "svrg": (SVRG, replace(_DEFICIENT, data=samples.whitened, passes=1000)),
 }
 
 # The catalogue.
@@ -490,9 +491,10 @@ PAPER = Paper(
                 {"power": "rho", "B": "B"},
                 ({"power": 1, "B": 30}, {"power": 2, "B": 3}),
             ),
-            erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ > 1. "
-            "The rates stand.",
-            remark="x is that drift at unit step. A finite check can only show it passing a given B.",
+            erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ "
+            "> 1. The rates stand.",
+            remark="x is that drift at unit step. A finite check can only show it passing a given "
+            "B.",
         ),
         *_forcing("igm.cor3", "Corollary 3", "This is Corollary 2's recursion, for expectations."),
         on_runs(INEXACT, _SAMPLING, PROPOSITION_6A, PROPOSITION_6B),
@@ -537,7 +539,8 @@ PAPER = Paper(
             SVRG,
             (*_SVRG_RUNS, Trial("svrg", _SQUARE, 2, {"start": [1.0], "step": 2.0, "epoch": 2})),
             THEOREM_3,
-            erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < 1.",
+            erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < "
+            "1.",
             gap="The summed inequality in the proof lacks the factor 1 + 2lα²L² that ρ has.",
         ),
         on_runs(

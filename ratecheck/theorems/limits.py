@@ -53,7 +53,7 @@ def limit_of(rule: StepRule, value_of: ValueOf) -> Limit | None:
 
 
 def last_passing(test: Callable[[arb], bool], halvings: int = 75) -> arb:
-    """Bisect for the end of the range (0, x) on which `test` is true. The result passes, or is 0."""
+    """Bisect for the end of the range (0, x) where `test` is true. The result passes, or is 0."""
     low, high = arb((1, -_LOG_RANGE)), arb((1, _LOG_RANGE))
     if test(high):
         return arb.pos_inf()

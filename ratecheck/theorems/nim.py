@@ -1,7 +1,7 @@
 """Rodomanov and Kropotov, "A Newton-type Incremental Method with a Superlinear Convergence Rate".
 
-Indices start at 0, and γ is the damping α. The objective is the mean of the components n·fᵢ here, plus
-the ridge, whose weight is μ.
+Indices start at 0, and γ is the damping α. The objective is the mean of the components n·fᵢ here,
+plus the ridge, whose weight is μ.
 """
 
 from collections.abc import Sequence
@@ -302,7 +302,8 @@ PAPER = Paper(
             NIM,
             (*_LOCAL_RUNS, _off_centre(2, [-0.5, 0.5], 1)),
             LEMMA_1,
-            erratum="It holds from one step later, unless the last centre starts at the first iterate.",
+            erratum="It holds from one step later, unless the last centre starts at the first "
+            "iterate.",
         ),
         on_runs(NIM, _LOCAL_RUNS, LEMMA_2, LEMMA_2_BELOW),
         on_runs(NIM, _LOCAL_RUNS, LEMMA_3),
@@ -326,15 +327,17 @@ PAPER = Paper(
             NIM,
             _LOCAL_RUNS,
             LOCAL_BOUND,
-            remark="This is Lemma 4 unrolled. The n-step quadratic bound is about the majorant alone.",
+            remark="This is Lemma 4 unrolled. The n-step quadratic bound is about the majorant "
+            "alone.",
         ),
         Statement(
             "nim.thm1",
             "Theorem 1",
             _gets_closer(_before < 1, printed=_gets_closer(_before <= 1)),
-            erratum="For n = 1 the radius must be strict: from a start on it, the iterates can cycle.",
-            remark="r_0 and r_2 are distances two steps apart, for f″(t) = 2·max(1 − |t|, 0) and μ = 1, "
-            "whose radius is 1. With one component, an equal pair repeats for ever.",
+            erratum="For n = 1 the radius must be strict: from a start on it, the iterates can "
+            "cycle.",
+            remark="r_0 and r_2 are distances two steps apart, for f″(t) = 2·max(1 − |t|, 0) and μ "
+            "= 1, whose radius is 1. With one component, an equal pair repeats for ever.",
         ),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_9),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_10, LEMMA_10_ABOVE),

@@ -126,7 +126,7 @@ _PAIR = {"gamma": 0.02, "mu": 1, "L": 10, "L_H": 2, "K": 5, "a": 0.7, "start": 0
 
 PAPER = Paper(
     "ours",
-    "ratecheck, beyond the papers",
+    "Derived for ratecheck, and in none of the papers",
     (
         *(on_runs(IMPROVED, _FAR, link) for link in (DISTANCE, BY_PATH, BY_DISTANCE, GEOMETRIC)),
         on_runs(IMPROVED, (_NEAR,), NEAR_THE_OPTIMUM),

@@ -51,18 +51,30 @@ xi_drop, F_drop = IndexedBase("xi_drop"), IndexedBase("F_drop")
 
 _LIMIT = (1 + convex_g) / ((2 * tau + 1) * L)
 _C = gamma / _LIMIT
-_A = (1 + convex_g) / (2 * gamma) - (2 * tau + 1) * L / 2
-# L/(2ε) for the larger root ε of (7.29), written so that it is 0 at τ = 0.
-_WEIGHT = tau * L**2 / (2 * tau * L + _A + sqrt(_A**2 + 4 * _A * tau * L))
-_DELTA = _A / (4 * tau)
-_KAPPA = _WEIGHT + _DELTA
-_PROGRESS = Min(_A / (8 * tau), 1)
-_BETA = (tau + 1) * (1 / gamma + L) + 1
-# φ never rises, so its tail is at most this many times its current term.
-_TAIL_RATIO = Max(noisy * (last + 1), 2 * ceiling(phi0))
-_ALPHA = Max(1 / gamma + L + _KAPPA * tau, 2 * (_TAIL_RATIO + noisy * _DELTA)) / _PROGRESS
-_H = _ALPHA * (tau + 1 + _BETA / nu)
-OMEGA = 2 * _H / (sqrt(_H**2 + 4 * _H) + _H)
+_A, _WEIGHT, _DELTA, _KAPPA, _PROGRESS, _BETA, _TAIL_RATIO, _ALPHA, _H, _OMEGA = symbols(
+    "A w delta kappa c_F beta c_phi alpha H omega"
+)
+_SHORTHAND = {
+    _A: (1 + convex_g) / (2 * gamma) - (2 * tau + 1) * L / 2,
+    # L/(2ε) for the larger root ε of (7.29), written so that it is 0 at τ = 0.
+    _WEIGHT: tau * L**2 / (2 * tau * L + _A + sqrt(_A**2 + 4 * _A * tau * L)),
+    _DELTA: _A / (4 * tau),
+    _KAPPA: _WEIGHT + _DELTA,
+    _PROGRESS: Min(_A / (8 * tau), 1),
+    _BETA: (tau + 1) * (1 / gamma + L) + 1,
+    # φ never rises, so its tail is at most this many times its current term.
+    _TAIL_RATIO: Max(noisy * (last + 1), 2 * ceiling(phi0)),
+    _ALPHA: Max(1 / gamma + L + _KAPPA * tau, 2 * (_TAIL_RATIO + noisy * _DELTA)) / _PROGRESS,
+    _H: _ALPHA * (tau + 1 + _BETA / nu),
+    _OMEGA: 2 * _H / (sqrt(_H**2 + 4 * _H) + _H),
+}
+
+
+def _in_full(formula: Expr) -> Expr:
+    for symbol, value in reversed(_SHORTHAND.items()):
+        formula = formula.xreplace({symbol: value})
+    return formula
+
 
 _STAIRS = summed((j - k + tau + 1) * D[j], k - tau, k - 1)
 _STAIRS_DROP = summed(D, k - tau, k - 1) - tau * D[k]
@@ -159,8 +171,8 @@ THEOREM_5 = Link(
     title="Theorem 5",
     premises=(*_CONVEX, _GROWTH),
     left=F[k + 1],
-    right=OMEGA * F[k],
-    margin=_F_DROP - (1 - OMEGA) * F[k],
+    right=_OMEGA * F[k],
+    margin=_F_DROP - (1 - _OMEGA) * F[k],
     scope=_HAS_RATES,
 )
 
@@ -185,14 +197,15 @@ PIAG = Theorem(
         parameters=(L, tau, convex_g, nu, h1),
         printed=_RULE,
         corrected=_RULE,
-        sharp=StepRule({}, margins={"A > 0": _A}),
+        sharp=StepRule({}, margins={"A > 0": _in_full(_A)}),
         defaults={convex_g: S.One},
         restrictions=((convex_g * (1 - convex_g) >= 0, "convex_g must be 1 or 0"),),
         quantity="the gap F - F*, without noise,",
         initial_bound=h1,
-        rate=OMEGA.xreplace({noisy: 0, phi0: 0}) / convex_g,
+        rate=_in_full(_OMEGA).xreplace({noisy: 0, phi0: 0}) / convex_g,
     ),
     declarable=(L, tau, nu),
+    shorthand=_SHORTHAND,
     derived=_DERIVED,
     default_step=Rational(9, 10) * _LIMIT,
 )
@@ -247,8 +260,8 @@ _HALF_THE_CONSTANT = (
 
 PAPER = Paper(
     "piag",
-    "Sun, Sun, Li and Liao, General Proximal Incremental Aggregated Gradient Algorithms: Better and "
-    "Novel Results under General Scheme",
+    "Sun, Sun, Li and Liao, General Proximal Incremental Aggregated Gradient Algorithms: Better "
+    "and Novel Results under General Scheme",
     (
         on_runs(PIAG, _RUNS, LEMMA_1),
         on_runs(
@@ -285,8 +298,9 @@ PAPER = Paper(
         Statement(
             "piag.eq7.12",
             "constants (7.12)",
-            _positive(_PROGRESS, printed=_positive(_PRINTED_PROGRESS)),
-            erratum="L is misplaced in (7.12), (7.27) and α, which can then be negative. (7.29) is right.",
+            _positive(_in_full(_PROGRESS), printed=_positive(_PRINTED_PROGRESS)),
+            erratum="L is misplaced in (7.12), (7.27) and α, which can then be negative. (7.29) is "
+            "right.",
         ),
         on_runs(PIAG, _RUNS, EQUATION_7_27, remark="It is checked with the constant of (7.30)."),
         on_runs(

@@ -125,7 +125,7 @@ def farthest_start(theory: StepTheory, rule: StepRule, value_of: ValueOf, step: 
 def restart_schedule(theory: StepTheory, value_of: ValueOf, epsilon: float) -> tuple[Stage, ...]:
     """Plan stages, each with a refilled memory and the best step for the bound that the last left.
 
-    Every stage but the last divides the bound by 8. The last takes the full step, down to `epsilon`.
+    Every stage but the last divides the bound by 8. The last takes the full step, to `epsilon`.
     """
     full = limit_of(theory.corrected, _with_start(theory, value_of, sympy.S.Zero))
     first_bound = value_of(plain(theory.start))

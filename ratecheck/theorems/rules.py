@@ -65,7 +65,7 @@ class StepTheory:
     restrictions: tuple[tuple[Expr, str], ...] = ()
     """Inequalities that the parameters must satisfy, each with its wording."""
     start: Expr | None = None
-    """The parameter that measures how far from the optimum the run starts, if the rules have one."""
+    """The parameter for how far from the optimum the run starts, if the rules have one."""
     quantity: str = ""
     """What the theorem bounds."""
     initial_bound: Expr = sympy.S.One

@@ -21,6 +21,13 @@ def rank_deficient(rows: int) -> Dataset:
     return Dataset(data.features[:, [0, 1, 1]], data.labels, f"{data.name}, rank 2")
 
 
+def whitened() -> Dataset:
+    """Draw a regression of rank 2 with equal non-zero eigenvalues, so that τL is small."""
+    data = synthetic.low_rank_regression(4, 2, seed=2)
+    basis, _ = np.linalg.qr(data.features)
+    return Dataset(np.tile(basis, 2), data.labels, f"{data.name}, whitened, rank 2")
+
+
 def logistic(rows: int, dimension: int, scale: float = 1) -> Callable[[], FiniteSum]:
     """Return a maker of a small logistic regression with l2 = 1."""
     return lambda: LinearModel(separable(rows, dimension, scale))

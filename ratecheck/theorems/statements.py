@@ -92,6 +92,8 @@ class Theorem:
     steps: StepTheory
     declarable: tuple[Expr, ...] = ()
     """The parameters that a user may declare."""
+    shorthand: Mapping[Expr, Expr] = field(default_factory=dict)
+    """Names for long formulas in the parameters."""
     derived: Mapping[Expr, Expr] = field(default_factory=dict)
     """Sequences X[k] in terms of the measured ones."""
     recursion: Expr | None = None

@@ -263,8 +263,9 @@ PAPER = Paper(
             "sucag.lemma1",
             "Lemma 1",
             _lemma1(_hitting, printed=_lemma1(_agents)),
-            erratum="The remark that the expected first visit takes N steps on any connected graph is "
-            "false: on a ring it takes about N²/4. The largest expected hitting time belongs there.",
+            erratum="The remark that the expected first visit takes N steps on any connected graph "
+            "is false: on a ring it takes about N²/4. The largest expected hitting time belongs "
+            "there.",
             remark="P is the exact chance that an agent's delay exceeds x, for the walk on a ring.",
         ),
         on_runs(
@@ -284,8 +285,8 @@ PAPER = Paper(
             THEOREM_1,
             (*_RUNS, _EMPTY),
             LEMMA_2,
-            erratum="Algorithm 1 starts with an empty memory, which breaks it at k = 0. It needs the "
-            "memory filled at the start, and the doubled q̃₁ and q̃₂.",
+            erratum="Algorithm 1 starts with an empty memory, which breaks it at k = 0. It needs "
+            "the memory filled at the start, and the doubled q̃₁ and q̃₂.",
         ),
         Statement(
             "sucag.lemma3",
@@ -299,15 +300,16 @@ PAPER = Paper(
                 },
                 ({**_LEMMA_3, "terms": [(1e-4, 1.5, _SLOW, _SLOW), (1e-4, 2, 1, "k/5")]},),
             ),
-            gap="Step (33) of the proof of the asymptotic rate does not follow. The limit p stands.",
+            gap="Step (33) of the proof of the asymptotic rate does not follow. The limit p "
+            "stands.",
             remark="m1 and m2 are functions of k, and (21) is a further premise.",
         ),
         on_runs(
             THEOREM_1,
             (*_RUNS, _EMPTY),
             BOUND,
-            erratum="With Algorithm 1's empty memory, the first step leaves a start near the optimum. "
-            "It needs the memory filled at the start.",
+            erratum="With Algorithm 1's empty memory, the first step leaves a start near the "
+            "optimum. It needs the memory filled at the start.",
             gap="(14) has 3m₀/2 where (40) gives 3m₀. The corrected rule has 3m₀, and the doubled "
             "q̃₁ and q̃₂.",
         ),

@@ -1,7 +1,7 @@
 """The quantities that statements speak of.
 
-Every statement is about the sum F = Σfᵢ + ridge. A paper that uses a mean is applied to F as the mean
-of the components m·fᵢ + ridge, so its step is the step on F.
+Every statement is about the sum F = Σfᵢ + ridge. A paper that uses a mean is applied to F as the
+mean of the components m·fᵢ + ridge, so its step is the step on F.
 """
 
 import sympy
@@ -21,7 +21,7 @@ K = sympy.Symbol("K", integer=True, nonnegative=True)
 n = sympy.Symbol("n", integer=True, positive=True)
 """The number of components."""
 
-# Facts about the problem and the run. They are declared or computed, and never guessed from iterates.
+# Facts about the problem and the run. They are declared or computed, never guessed from iterates.
 
 certified_mu, certified_L, certified_L_H = sympy.symbols("mu_F L_F L_HF", nonnegative=True)
 """The constants that F is known to have. The last is summed over the components."""

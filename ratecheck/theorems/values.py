@@ -12,6 +12,8 @@ from ratecheck.recursions.expressions import Expr, Maximum, inert
 def plain(formula: Expr) -> Expr:
     """Return a formula in inert form. SymPy's own would factorise and expand the numbers put in."""
     formula = sympy.S(formula) if isinstance(formula, int) else formula
+    if is_infinite(formula):
+        return sympy.zoo
     return inert(formula.replace(sympy.Abs, lambda x: Maximum(x, -x)))
 
 
