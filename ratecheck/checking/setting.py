@@ -31,7 +31,7 @@ from solvers.problems.finite_sum import FiniteSum
 JUST_INSIDE = 0.999
 
 _OPTIONS = {"step": symbols.gamma, "momentum": symbols.momentum, "epoch": symbols.epoch}
-_LONGEST_EPOCH = 2**62
+_LONGEST_EPOCH = 2**61
 
 
 class Setting:

@@ -17,6 +17,7 @@ from solvers.interface import set_up
 from solvers.problems.finite_sum import FiniteSum
 from solvers.schedules import Schedule
 from solvers.stopping import Limits
+from solvers.trace import Trace
 
 
 def solve_in_stages(
@@ -26,6 +27,7 @@ def solve_in_stages(
     seed: int,
     limits: Limits,
     progress: Callable[[int, int], None] | None,
+    observe: Callable[[Trace], None] | None = None,
 ) -> Solution:
     """Run each stage from where the last ended. The final one goes on until a limit is met."""
     theorem = theorem_for(method)
@@ -43,7 +45,8 @@ def solve_in_stages(
         steps = budget - taken if stage is stages[-1] else min(stage.iterations, budget - taken)
         options = stage_setting(setting, stage, point, steps).options
         plain = set_up(problem, method, order, seed=seed, **options)
-        solution = solve(plain, order, Limits(limits.tol, None, steps), progress=progress)
+        stage_limits = Limits(limits.tol, None, steps)
+        solution = solve(plain, order, stage_limits, observe=observe, progress=progress)
         point, taken, seconds = solution.point, taken + solution.steps, seconds + solution.seconds
         if solution.stop is not Stop.LIMIT or taken >= budget:
             break

@@ -27,6 +27,7 @@ from ratecheck.theorems.symbols import (
     K,
     L,
     V,
+    centres_at_start,
     certified_L,
     certified_L_H,
     certified_mu,
@@ -68,7 +69,8 @@ CURVATURE = (
     Premise("mu is at most the problem's strong convexity", mu, certified_mu),
     Premise("L is at least the problem's smoothness", certified_L, L),
 )
-FILLED = Premise("all m components start in the memory", m, filled)
+# A model that was taken elsewhere than at the start does not count.
+FILLED = Premise("all m components start in the memory", m, filled * centres_at_start)
 TRACKING = (
     Premise("L_H is at least the problem's Hessian constant", certified_L_H, L_H),
     Premise("the delays are at most K", longest_delay, K),

@@ -140,6 +140,15 @@ _MU = 1 - gamma / (L * tau**2)
 _UNSEEN = (n - sample_size[k]) / n
 _SAMPLED = (n - sample_size[k]) / ((n - 1) * sample_size[k])
 
+# The other links hold for any sequence, since its errors are recovered from it.
+NO_ERROR = Link(
+    "igm.eq3",
+    "update (3), with no error",
+    (_PLAIN,),
+    e[k],
+    G[k] / 10**6,
+    scope=(1 - sampling - noisy,),
+)
 PROPOSITION_5 = _printed_with_small_L(
     Link("igm.prop5", "Proposition 5", (_VALID,), gradient_change[k], L * sqrt(D[k]))
 )
@@ -233,6 +242,7 @@ INEXACT = Theorem(
     first=0,
     constants=_CONSTANTS,
     chain=(
+        NO_ERROR,
         PROPOSITION_2,
         COROLLARY_1A,
         COROLLARY_1B,
@@ -391,7 +401,7 @@ BY_METHOD = {
     "inexact-gd": (INEXACT, _DEFICIENT),
     "increasing-sample": (INEXACT, replace(_DEFICIENT, data=lambda: samples.rank_deficient(8))),
     "iag": (IAG, replace(_DEFICIENT, data=samples.whitened, passes=500)),
-    "svrg": (SVRG, replace(_DEFICIENT, data=samples.whitened, passes=1000)),
+    "svrg": (SVRG, replace(_DEFICIENT, data=samples.whitened, passes=1500)),
 }
 
 # The catalogue.
@@ -464,6 +474,12 @@ PAPER = Paper(
     "So and Zhou, Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine "
     "Learning Without Strong Convexity",
     (
+        on_runs(
+            INEXACT,
+            (Trial("gd", _deficient, 40),),
+            NO_ERROR,
+            remark="This holds gradient descent to its own update, to six digits.",
+        ),
         on_runs(INEXACT, _RUNS, PROPOSITION_2),
         on_runs(INEXACT, _RUNS, COROLLARY_1A, COROLLARY_1B),
         on_runs(

@@ -35,6 +35,7 @@ from ratecheck.theorems.symbols import (
     direction_error,
     envelope,
     farthest_centre,
+    filled,
     gamma,
     h,
     h1,
@@ -68,7 +69,7 @@ _CONVEX = (
     fact("every component is convex", convex_f),
 )
 _GRADIENTS = Premise("L_f is at least that of every component", m * largest_L, L_f)
-_METHOD = (*_CONVEX, FILLED, fact("the order is cyclic", cyclic))
+_METHOD = (*_CONVEX, replace(FILLED, right=filled), fact("the order is cyclic", cyclic))
 
 # Local convergence, with unit steps.
 

@@ -23,7 +23,7 @@ def rank_deficient(rows: int) -> Dataset:
 
 def whitened() -> Dataset:
     """Draw a regression of rank 2 with equal non-zero eigenvalues, so that τL is small."""
-    data = synthetic.low_rank_regression(4, 2, seed=2)
+    data = synthetic.low_rank_regression(4, 2, seed=0)
     basis, _ = np.linalg.qr(data.features)
     return Dataset(np.tile(basis, 2), data.labels, f"{data.name}, whitened, rank 2")
 

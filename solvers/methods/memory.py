@@ -112,6 +112,11 @@ class Aggregated(Method):
         """Return the age of the oldest model."""
         return self.k - int(self.stamps.min())
 
+    def _cheap_copies(self) -> dict[int, object]:
+        # Centres and models are replaced, and never changed in place.
+        shared = {id(part): part for part in (self.first_centres, self.total)}
+        return {**super()._cheap_copies(), **shared, id(self.centre_of): dict(self.centre_of)}
+
 
 @dataclass(eq=False, kw_only=True)
 class Delayed(Aggregated):

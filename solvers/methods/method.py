@@ -122,7 +122,11 @@ class Method(ABC):
 
     def copy(self) -> Self:
         """Return an independent method in the same state, to follow another branch of the draws."""
-        return copy.deepcopy(self, {id(self.problem): self.problem})
+        return copy.deepcopy(self, self._cheap_copies())
+
+    def _cheap_copies(self) -> dict[int, object]:
+        """Map the ids of parts that need no deep copy to what replaces them."""
+        return {id(self.problem): self.problem}
 
     def descend(self, query: Array, estimate: Array, delay: int = 0) -> Step:
         """Step from `query` against `estimate`."""

@@ -9,9 +9,11 @@ import ratecheck
 from ratecheck import Verdict
 from ratecheck.checking import chain
 from ratecheck.checking.chain import check_chain
+from ratecheck.checking.facts import Declaration
 from ratecheck.checking.setting import Setting
 from ratecheck.checking.sources import Solver
 from ratecheck.commands.arguments import load_problem
+from ratecheck.theorems import symbols
 from ratecheck.theorems.ciag import THEOREM_1
 from solvers import Dataset
 from solvers.arithmetic import FLOAT64
@@ -35,17 +37,23 @@ class FrozenHessians(Ciag):
         return Model(self.problem.component_gradient(index, centre) - hessian @ centre, hessian)
 
 
+def declare(problem, steps, start=None, factor=0.999):
+    setting = Setting(THEOREM_1, problem, Declaration("ciag", steps, {"start": start}))
+    options = {"start": start, "step": factor * setting.step_limit}
+    return setting.redeclared(Declaration("ciag", steps, options))
+
+
 def hold(build, problem=EMBEDDED, steps=2400, start=None, factor=0.999):
     """Check the solver that `build(problem, start, step)` sets up, declared as CIAG."""
-    setting = Setting.of(problem, start=start)
-    step = factor * setting.step_limit(THEOREM_1.step_rule)
+    setting = declare(problem, steps, start, factor)
+    step = setting.options["step"]
 
     def solver(problem, steps):
         run = Run(build(problem, setting.start, step), compiled=False)
         yield run.record(steps).iterates[1:]
 
-    report = check_chain(THEOREM_1, setting, step, Solver(solver), steps)
-    return report.verdict, {statement.id: statement for statement in report.statements}
+    report = check_chain(setting, Solver(solver))
+    return report.verdict, {statement.id: statement for statement in report.statements.values()}
 
 
 def right(problem, start, step):
@@ -105,9 +113,9 @@ def test_a_violation_too_costly_to_confirm_is_undecided(monkeypatch):
 
 
 def test_ratios_match_a_direct_computation():
-    setting = Setting.of(EMBEDDED)
-    mu, L, L_H, K, V1 = setting.constants.values()
-    step = 0.999 * setting.step_limit(THEOREM_1.step_rule)
+    setting = declare(EMBEDDED, 100)
+    mu, L, L_H, V1 = map(setting.number, (symbols.mu, symbols.L, symbols.L_H, symbols.V1))
+    K, step = EMBEDDED.components - 1, setting.options["step"]
     points = right(EMBEDDED, np.zeros(4), step).record(np.arange(100) % 12).iterates
     V = [np.sum((point - setting.optimum.point) ** 2) for point in points]
     p, c = 1 - 2 * step * mu * L / (mu + L), step**2 * K**2 * L_H
