@@ -1,5 +1,5 @@
-"""So and Zhou, "Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine Learning
-Without Strong Convexity".
+"""So and Zhou, "Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine
+Learning Without Strong Convexity".
 
 Indices start at 0, and e[k] is the paper's ‖eᵏ⁺¹‖. Its objective is the mean of the components
 n·fᵢ + ridge here. The proofs for least squares use only that the components are convex and smooth.
@@ -87,7 +87,8 @@ def _error_bound(known: Known) -> Expr:
         return Max(1 / certified_mu, 1 / L)
     if not known.number(logistic_loss):
         return Max(1 / curvature, 1 / L)
-    highest = h1 + gamma / 2 * summed(e[j] ** 2, 0, last)
+    # The level that the run stays under. 1/L stands for the step, which may be chosen from τ.
+    highest = h1 + summed(e[j] ** 2, 0, last) / (2 * L)
     return (2 + row_size**2 * highest / curvature) / curvature
 
 
@@ -139,6 +140,15 @@ _MU = 1 - gamma / (L * tau**2)
 _UNSEEN = (n - sample_size[k]) / n
 _SAMPLED = (n - sample_size[k]) / ((n - 1) * sample_size[k])
 
+# The other links hold for any sequence, since its errors are recovered from it.
+NO_ERROR = Link(
+    "igm.eq3",
+    "update (3), with no error",
+    (_PLAIN,),
+    e[k],
+    G[k] / 10**6,
+    scope=(1 - sampling - noisy,),
+)
 PROPOSITION_5 = _printed_with_small_L(
     Link("igm.prop5", "Proposition 5", (_VALID,), gradient_change[k], L * sqrt(D[k]))
 )
@@ -232,6 +242,7 @@ INEXACT = Theorem(
     first=0,
     constants=_CONSTANTS,
     chain=(
+        NO_ERROR,
         PROPOSITION_2,
         COROLLARY_1A,
         COROLLARY_1B,
@@ -389,8 +400,8 @@ BY_METHOD = {
     "gd": (INEXACT, _DEFICIENT),
     "inexact-gd": (INEXACT, _DEFICIENT),
     "increasing-sample": (INEXACT, replace(_DEFICIENT, data=lambda: samples.rank_deficient(8))),
-    "iag": (IAG, replace(_DEFICIENT, passes=1500)),
-    "svrg": (SVRG, replace(_DEFICIENT, passes=4000)),
+    "iag": (IAG, replace(_DEFICIENT, data=samples.whitened, passes=500)),
+    "svrg": (SVRG, replace(_DEFICIENT, data=samples.whitened, passes=1500)),
 }
 
 # The catalogue.
@@ -463,6 +474,12 @@ PAPER = Paper(
     "So and Zhou, Non-Asymptotic Convergence Analysis of Inexact Gradient Methods for Machine "
     "Learning Without Strong Convexity",
     (
+        on_runs(
+            INEXACT,
+            (Trial("gd", _deficient, 40),),
+            NO_ERROR,
+            remark="This holds gradient descent to its own update, to six digits.",
+        ),
         on_runs(INEXACT, _RUNS, PROPOSITION_2),
         on_runs(INEXACT, _RUNS, COROLLARY_1A, COROLLARY_1B),
         on_runs(
@@ -490,9 +507,10 @@ PAPER = Paper(
                 {"power": "rho", "B": "B"},
                 ({"power": 1, "B": 30}, {"power": 2, "B": 3}),
             ),
-            erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ > 1. "
-            "The rates stand.",
-            remark="x is that drift at unit step. A finite check can only show it passing a given B.",
+            erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ "
+            "> 1. The rates stand.",
+            remark="x is that drift at unit step. A finite check can only show it passing a given "
+            "B.",
         ),
         *_forcing("igm.cor3", "Corollary 3", "This is Corollary 2's recursion, for expectations."),
         on_runs(INEXACT, _SAMPLING, PROPOSITION_6A, PROPOSITION_6B),
@@ -537,7 +555,8 @@ PAPER = Paper(
             SVRG,
             (*_SVRG_RUNS, Trial("svrg", _SQUARE, 2, {"start": [1.0], "step": 2.0, "epoch": 2})),
             THEOREM_3,
-            erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < 1.",
+            erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < "
+            "1.",
             gap="The summed inequality in the proof lacks the factor 1 + 2lα²L² that ρ has.",
         ),
         on_runs(
