@@ -12,7 +12,12 @@ Method = Annotated[str, Argument(metavar="METHOD", help=_METHODS, show_default=F
 Assignments = Annotated[
     list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Set or override a parameter.")
 ]
-Data = Annotated[str | None, Option("--data", metavar="FILE", help="A data set in LIBSVM format.")]
+Data = Annotated[
+    str | None, Option("--data", metavar="FILE", help="A data set: LIBSVM, CSV or TSV.")
+]
+Label = Annotated[
+    str | None, Option("--label", metavar="COLUMN", help="The labels' column in CSV or TSV data.")
+]
 LOSS = Option("--loss", help="The loss of each row: logistic, squared or squared-logistic.")
 RIDGE = Option("--l2", help="The weight of the term (l2/2)*|theta|^2.")
 BATCH = Option("--batch", help="Consecutive rows in one component.")
@@ -51,5 +56,11 @@ Printed = Annotated[
     bool, Option("--printed", help="Use the statements as printed, and not as corrected.")
 ]
 Seed = Annotated[int, Option("--seed", help="Decides every random draw.")]
+Plot = Annotated[
+    str | None, Option("--plot", metavar="FILE", help="Draw a figure: .png, .pdf or .svg.")
+]
+Report = Annotated[
+    str | None, Option("--report", metavar="FILE.html", help="Write a self-contained page.")
+]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print the result as LaTeX.")]

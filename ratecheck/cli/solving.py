@@ -19,6 +19,7 @@ _EXIT_CODES = {"diverged": 3, "breakdown": 3, "interrupted": 130}
 def run(
     method: Annotated[str, Argument(metavar="METHOD", help=_METHODS, show_default=False)],
     data: options.Data = None,
+    label: options.Label = None,
     loss: options.Loss = "logistic",
     l2: options.L2 = 1.0,
     batch: options.Batch = 1,
@@ -41,6 +42,7 @@ def run(
     out: Annotated[
         str | None, Option(metavar="FILE", help="Write the iterates as CSV, for check --trace.")
     ] = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a solver."""
@@ -48,6 +50,7 @@ def run(
         result = ratecheck.run(
             method,
             data=data,
+            label=label,
             loss=loss,
             l2=l2,
             batch=batch,
@@ -64,6 +67,7 @@ def run(
             passes=passes,
             seed=seed,
             out=out,
+            plot=plot,
             progress=progress,
         )
     with suppress(Exit):  # A run has no verdict, so its exit code follows its stop.

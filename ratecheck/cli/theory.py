@@ -13,6 +13,7 @@ def check(
     method: options.Method,
     assignments: options.Assignments = None,
     data: options.Data = None,
+    label: options.Label = None,
     step: Annotated[
         float | None, Option(help="The step on F. By default, one that the theorem admits.")
     ] = None,
@@ -39,6 +40,8 @@ def check(
         bool, Option("--improved", help="Check ciag against our own rule.")
     ] = False,
     restarts: options.Restarts = False,
+    plot: options.Plot = None,
+    report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Hold a run against every link of its theorem's proof."""
@@ -47,6 +50,7 @@ def check(
         result = ratecheck.check(
             method,
             data=data,
+            label=label,
             step=step,
             passes=passes,
             loss=loss,
@@ -64,6 +68,8 @@ def check(
             improved=improved,
             restarts=restarts,
             trace=trace,
+            plot=plot,
+            report=report,
             progress=progress,
             **parameters,
         )
@@ -78,6 +84,7 @@ def steps(
         Option("--for", metavar="NAME", help="The claim file's parameter to derive a limit for."),
     ] = None,
     data: options.Data = None,
+    label: options.Label = None,
     loss: options.Loss = "logistic",
     l2: options.L2 = 1.0,
     batch: options.Batch = 1,
@@ -88,15 +95,22 @@ def steps(
         float | None, Option(help="Count iterations to this. By default, 1e-12.")
     ] = None,
     restarts: options.Restarts = False,
+    plot: options.Plot = None,
     latex: options.Latex = False,
     as_json: options.Json = False,
 ) -> None:
     """Give the admissible step sizes, as formulas or as numbers."""
-    if for_ is not None and (data, step, epsilon, restarts) == (None, None, None, False):
+    if for_ is not None and (data, label, step, epsilon, restarts) == (
+        None,
+        None,
+        None,
+        None,
+        False,
+    ):
         from ratecheck.commands.derive import derive_step
 
         # A claim's parameters may have any name, so they cannot go as keywords.
-        derived = derive_step(method, for_, parse_assignments(assignments))
+        derived = derive_step(method, for_, parse_assignments(assignments), plot=plot)
         finish(derived, as_json=as_json, text=derived.latex if latex else None)
     from ratecheck.report.steps import as_latex
 
@@ -104,12 +118,14 @@ def steps(
         method,
         for_=for_,
         data=data,
+        label=label,
         loss=loss,
         l2=l2,
         batch=batch,
         step=step,
         epsilon=epsilon,
         restarts=restarts,
+        plot=plot,
         **keywords_for(ratecheck.steps, assignments),
     )
     finish(result, as_json=as_json, text=as_latex(result) if latex else None)
@@ -119,11 +135,12 @@ def audit(
     paper: Annotated[
         str | None, Argument(metavar="[PAPER]", help="ciag, sucag, igm, piag, nim or ours.")
     ] = None,
+    report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Recompute a verdict for each statement, as printed and as corrected."""
     with progress_bar("auditing") as progress:
-        result = ratecheck.audit(paper, progress=progress)
+        result = ratecheck.audit(paper, report=report, progress=progress)
     finish(result, as_json=as_json)
 
 

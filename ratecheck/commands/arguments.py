@@ -27,15 +27,22 @@ def solver_errors() -> Iterator[None]:
         raise InputError(str(error)) from error
 
 
-def load_problem(data: Data | None, *, loss: str, l2: float, batch: int) -> LinearModel:
+def load_data(data: Data | None, label: str | None) -> solvers.Dataset | None:
+    """Read `data` if it is a file, with the labels from its column `label`."""
+    if data is not None and not isinstance(data, solvers.Dataset):
+        return solvers.read_data(data, label=label)
+    if label is not None:
+        raise InputError(f"label={label} names a column of a data file. Give that with --data.")
+    return data
+
+
+def load_problem(data: solvers.Dataset | None, *, loss: str, l2: float, batch: int) -> LinearModel:
     """Build the problem on `data`, or the embedded one."""
     if data is None and loss == "squared":
         data = low_rank_regression(rows=12, dimension=4, seed=0)
     elif data is None:
         # Few rows keep K and L_H small enough for an admissible step to converge visibly.
         data = separable_with_bias(rows=12, dimension=4, seed=0)
-    elif not isinstance(data, solvers.Dataset):
-        data = solvers.read_libsvm(data)
     return LinearModel(data, loss=loss, l2=l2, batch=batch)
 
 

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ratecheck.checking import expectations
@@ -14,16 +15,22 @@ from ratecheck.commands.arguments import (
     Data,
     Value,
     describe,
+    load_data,
     parameter_values,
     require_possible,
     require_restarts,
     solver_errors,
 )
-from ratecheck.commands.declaring import MAX_STEPS, own_run, traced_run
+from ratecheck.commands.charts.checks import check_charts
+from ratecheck.commands.declaring import MAX_STEPS, Subject, own_run, traced_run
+from ratecheck.commands.outputs import File, Plot, require_outputs, write_plot, write_report
+from ratecheck.commands.reproducing import command_line
 from ratecheck.commands.steps import DEFAULT_EPSILON
 from ratecheck.errors import InputError
-from ratecheck.results import CheckResult, StatementResult, Verdict
+from ratecheck.results import CheckResult, Form, StatementResult, Verdict
 from ratecheck.theorems import ours, theorem_for
+from ratecheck.theorems.display import form_of
+from ratecheck.theorems.entries import OnRuns, Statement
 from ratecheck.theorems.rates import restart_schedule
 from ratecheck.theorems.statements import Theorem
 
@@ -34,6 +41,7 @@ def check(
     method: str,
     *,
     data: Data | None = None,
+    label: str | None = None,
     step: float | None = None,
     passes: float | None = None,
     trace: str | os.PathLike[str] | None = None,
@@ -51,6 +59,8 @@ def check(
     printed: bool = False,
     improved: bool = False,
     restarts: bool = False,
+    plot: Plot = None,
+    report: File | None = None,
     progress: Callable[[int, int], None] | None = None,
     **parameters: Value,
 ) -> CheckResult:
@@ -62,18 +72,23 @@ def check(
     Args:
         method: A method with a theorem, such as `"ciag"`, `"svrg"` or `"nim"`.
         data: A data file or a `solvers.Dataset`. The default is a small embedded problem.
+        label: The column of a CSV or TSV file that holds the labels.
         step: The step on F. Without a trace, the default is one that the theorem admits.
         passes: The steps to take, over the number of components. With `data`, 3 by default.
         trace: A file with one iterate a row, the start first, to judge in place of a new run.
         printed: Whether to check the statements as their paper prints them.
         improved: Whether to check CIAG against our own rule, which admits a larger step.
         restarts: Whether to follow the restart schedule of CIAG or A-CIAG, and check each stage.
+        plot: A PNG, PDF or SVG file for the error under its bounds, and each link's slack. True keeps
+            the curves in the result, and writes nothing.
+        report: An HTML file for the verdicts, the formulas and the figures.
         progress: Called with the steps done and the steps in all.
         **parameters: Constants, such as `L` or `K`, to use in place of the computed ones.
 
     >>> check("ciag").verdict
     <Verdict.HOLDS: 'holds'>
     """
+    require_outputs({"plot": plot, "report": report}, inputs=[data, trace])
     theorem = _variant(method, improved=improved, restarts=restarts)
     if restarts and (improved or printed or (trace, step, momentum) != (None, None, None)):
         raise InputError(
@@ -97,10 +112,11 @@ def check(
     }
     options = {name: value for name, value in named.items() if value is not None}
     with solver_errors():
+        rows = load_data(data, label)
         if trace is None:
-            subject = own_run(method, data, passes, options, values)
+            subject = own_run(method, rows, passes, options, values)
         else:
-            subject = traced_run(method, data, passes, options, values, Path(trace))
+            subject = traced_run(method, rows, passes, options, values, Path(trace))
         file = subject.file
         setting = Setting(
             theorem, subject.problem, subject.declared, file.start_error if file else 0
@@ -113,6 +129,26 @@ def check(
             links = [(printed and link.printed) or link for link in theorem.chain]
             reports, notes = [check_chain(setting, file, links, progress)], []
 
+    result = _summary(method, subject, setting, reports, notes)
+    if plot or report:
+        result = replace(result, charts=check_charts(f"{method}: {result.verdict}", reports))
+    write_plot(result, plot)
+    if report is not None:
+        inputs = {"data": data, "label": label, "trace": trace, "passes": passes}
+        variants = {"printed": printed, "improved": improved, "restarts": restarts}
+        given = {**inputs, **options, **variants, "report": report}
+        command = command_line("check", method, given, parameters)
+        write_report(result, report, f"A run of {method}, held against its proof", command)
+    return result
+
+
+def _summary(
+    method: str,
+    subject: Subject,
+    setting: Setting,
+    reports: Sequence[ChainReport],
+    notes: Sequence[str],
+) -> CheckResult:
     statements = tuple(map(merged, zip(*(r.statements.values() for r in reports), strict=True)))
     runs = [report.observation for report in reports if report.observation]
     premises = {p.name: p for report in reports for p in report.premises}
@@ -132,10 +168,17 @@ def check(
         notes=(
             *notes,
             *_course(reports),
-            *(_precision(statements, file) if file else ()),
+            *(_precision(statements, subject.file) if subject.file else ()),
             *subject.notes,
+            *subject.problem.data.notes,
         ),
+        chain=_written(setting.theorem, reports[0]),
     )
+
+
+def _written(theorem: Theorem, report: ChainReport) -> Form:
+    chain = Statement("", "", OnRuns(theorem, tuple(report.statements), cases=()))
+    return form_of(chain, printed=False)  # The links are already the ones that were asked for.
 
 
 def _variant(method: str, *, improved: bool, restarts: bool) -> Theorem:
@@ -192,8 +235,9 @@ def _course(reports: Sequence[ChainReport]) -> Iterator[str]:
         yield f"The squared distance to the optimum went from {' to '.join(ends)}."
     if runs[0].expectations and runs[0].expectations.is_sampled:
         yield (
-            f"Some expectations were sampled. They pass at {expectations.CONFIDENCE:.1%} confidence, "
-            f"and refute with a chance of a false alarm of {expectations.FALSE_ALARM:g} a step."
+            f"Some expectations were sampled. They pass at {expectations.CONFIDENCE:.1%} "
+            "confidence, and refute with a chance of a false alarm of "
+            f"{expectations.FALSE_ALARM:g} a step."
         )
 
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from ratecheck.checking.facts import Declaration
 from ratecheck.checking.sources import TraceFile
-from ratecheck.commands.arguments import Data, load_problem
+from ratecheck.commands.arguments import load_problem
 from ratecheck.commands.specifications import method_options, parse_order
 from ratecheck.errors import InputError
 from ratecheck.recursions.expressions import Expr
 from ratecheck.theorems import BY_METHOD
+from solvers import Dataset
 from solvers.errors import require_count, require_positive
 from solvers.files.header import Header
 from solvers.files.reading import read_header
@@ -46,7 +47,7 @@ class Subject:
 
 def own_run(
     method: str,
-    data: Data | None,
+    data: Dataset | None,
     passes: float | None,
     options: Mapping[str, Any],
     values: Mapping[Expr, Expr],
@@ -64,7 +65,7 @@ def own_run(
 
 def traced_run(
     method: str,
-    data: Data | None,
+    data: Dataset | None,
     passes: float | None,
     given: Mapping[str, Any],
     values: Mapping[Expr, Expr],
@@ -102,7 +103,7 @@ def traced_run(
     return Subject(problem, declared, file, tuple(overridden))
 
 
-def _problem(data: Data | None, options: Mapping[str, Any]) -> LinearModel:
+def _problem(data: Dataset | None, options: Mapping[str, Any]) -> LinearModel:
     problem = load_problem(data, **{name: options.get(name, v) for name, v in _OBJECTIVE.items()})
     require_room_for_hessian(problem.dimension)
     return problem

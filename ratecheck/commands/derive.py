@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from functools import reduce
+from dataclasses import replace
+from functools import partial, reduce
 
 import sympy
 from flint import arb
 
+from ratecheck.commands.charts.steps import DELAY, OTHER, START, Limits, sweep_chart
 from ratecheck.commands.claims import Source, recursion_with_values
+from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.errors import InputError
 from ratecheck.recursions.claim_file import read_claim_or_recursion
 from ratecheck.recursions.derivation import supremum
@@ -15,14 +18,14 @@ from ratecheck.recursions.derivation.conditions import Criterion, criterion_of
 from ratecheck.recursions.derivation.sharing import shared_limits
 from ratecheck.recursions.enclosures import BITS, precision
 from ratecheck.recursions.exact import Inconclusive, accurate
-from ratecheck.recursions.expressions import Expr, Minimum
-from ratecheck.recursions.model import Claim, Recursion, Value
+from ratecheck.recursions.expressions import Expr, Minimum, ends, reads
+from ratecheck.recursions.model import Claim, Recursion, Value, expression
 from ratecheck.recursions.named import Condition
-from ratecheck.recursions.parameters import blame
+from ratecheck.recursions.parameters import blame, parameter_names
 from ratecheck.recursions.printing import latex, native
 from ratecheck.recursions.reals import to_enclosure, to_real
 from ratecheck.recursions.statement import formula
-from ratecheck.results import DerivationResult, Formula, NumericLimit
+from ratecheck.results import Chart, DerivationResult, Formula, NumericLimit
 
 _DIGITS = 20
 _MAX_RADICAND_BITS = 128
@@ -30,7 +33,11 @@ _UNLIMITED = NumericLimit(math.inf)
 
 
 def derive_step(
-    claim: Claim | Recursion | Source, name: str, parameters: Mapping[str, Value] | None = None
+    claim: Claim | Recursion | Source,
+    name: str,
+    parameters: Mapping[str, Value] | None = None,
+    *,
+    plot: Plot = None,
 ) -> DerivationResult:
     """Derive how small a parameter must be for a recursion to converge.
 
@@ -38,19 +45,51 @@ def derive_step(
         claim: A claim, a recursion, or the path of a claim file. The claimed bound is not used.
         name: The parameter to limit. A value that it has is ignored.
         parameters: Values to set or override, by name.
+        plot: As for `steps`.
 
     >>> recursion = Recursion("R[k+1] <= (1 - x)*R[k] + q*x^2*R[k-3]", "R[0] = 1")
     >>> limit = derive_step(recursion, "x", {"q": 4})
     >>> limit.formula, limit.sharp.step
     ('min(1/q, 1)', 0.25)
     """
+    require_outputs({"plot": plot}, inputs=[claim])
     found = claim if isinstance(claim, Claim | Recursion) else read_claim_or_recursion(claim)
     recursion = recursion_with_values(found, parameters or {})
     with blame(recursion._place("recursion")):
         try:
-            return _derive(recursion, sympy.Symbol(name))
+            result = _derive(recursion, sympy.Symbol(name))
         except Inconclusive as error:
             raise InputError(f"no limit on {name} was found: {error}.") from None
+    if plot:
+        result = replace(result, charts=_charts(recursion, result))
+        write_plot(result, plot)
+    return result
+
+
+def _charts(recursion: Recursion, result: DerivationResult) -> tuple[Chart, ...]:
+    """Vary the parameters that give the start and the delay, or else the first that matters."""
+    if result.sharp.step is None:
+        raise InputError("a plot needs a value for each other parameter. Give them as name=value.")
+    starts = [value for *_, value in recursion._initial]
+    delays = [end for _, right in recursion._bounds for read in reads(right) for end in ends(read)]
+    swept = [
+        (kind, name)
+        for kind, parts in [(START, starts), (DELAY, delays)]
+        for name in sorted(set().union(*map(parameter_names, parts)) & {*result.parameters})[:1]
+    ]
+    if not (swept := swept or [(OTHER, name) for name in result.parameters][:1]):
+        raise InputError(f"the limit on {result.name} has no parameter to be plotted against.")
+
+    def limits_at(name: str, value: Expr) -> Limits:
+        found = _derive(recursion._with_values({name: value}), sympy.Symbol(result.name))
+        return {"formula": found.sufficient.step, "sharp": found.sharp.step}
+
+    return tuple(
+        sweep_chart(
+            result.name, kind, name, expression(result.parameters[name]), partial(limits_at, name)
+        )
+        for kind, name in swept
+    )
 
 
 def _derive(recursion: Recursion, x: Expr) -> DerivationResult:
@@ -64,9 +103,9 @@ def _derive(recursion: Recursion, x: Expr) -> DerivationResult:
     sharp = _sharp(criterion, x)
     if limits:
         smallest = Minimum(*dict.fromkeys(limits.values()))
-        written, expression = formula(smallest), _in_sympy(smallest)
+        written, limit = formula(smallest), _in_sympy(smallest)
     else:
-        written, expression = Formula("inf", r"\infty"), sympy.oo
+        written, limit = Formula("inf", r"\infty"), sympy.oo
     return DerivationResult(
         name=x.name,
         source=criterion.source,
@@ -78,7 +117,7 @@ def _derive(recursion: Recursion, x: Expr) -> DerivationResult:
         parameters={n: to_real(_ball(v)) for n, v in values.items() if not v.free_symbols},
         sufficient=_sufficient({n: signs.with_values(limit) for n, limit in limits.items()}, sharp),
         sharp=sharp,
-        expression=expression,
+        expression=limit,
     )
 
 

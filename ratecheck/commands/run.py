@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from ratecheck.commands.arguments import Data, describe, load_problem, solver_errors
+from ratecheck.commands.arguments import Data, describe, load_data, load_problem, solver_errors
+from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.commands.specifications import method_options, parse_order
 from ratecheck.errors import InputError
 from ratecheck.results import RunResult
@@ -16,11 +17,14 @@ from solvers.files.writing import trace_writer
 from solvers.interface import DEFAULT_PASSES, DEFAULT_TOLERANCE, set_up
 from solvers.stopping import Limits, Stopping
 
+Observer = Callable[[Trace], None]
+
 
 def run(
     method: str,
     *,
     data: Data | None = None,
+    label: str | None = None,
     loss: str = "logistic",
     l2: float = 1.0,
     batch: int = 1,
@@ -37,13 +41,15 @@ def run(
     seed: int = 0,
     restarts: bool = False,
     out: str | os.PathLike[str] | None = None,
+    plot: Plot = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> RunResult:
     """Run a method on a linear model, from 0. `solvers.minimize` takes any problem and start.
 
     Args:
         method: A name such as `"a-ciag"`, `"nim"` or `"saga"`.
-        data: A LIBSVM file or a `solvers.Dataset`. The default is a small embedded problem.
+        data: A data file or a `solvers.Dataset`. The default is a small embedded problem.
+        label: The column of a CSV or TSV file that holds the labels.
         loss: The loss of each row.
         l2: The weight of the term (l2/2)‖θ‖².
         batch: Consecutive rows in one component.
@@ -60,6 +66,8 @@ def run(
         seed: Decides every random draw.
         restarts: Whether to follow the certified restart schedule of CIAG or A-CIAG.
         out: A CSV file for the iterates, which `check` reads as a trace.
+        plot: A PNG, PDF or SVG file for the residual against the passes. True keeps
+            the curves in the result, and writes nothing.
         progress: Called with the work done and the most that `passes` allows.
 
     >>> run("nim").stop
@@ -67,9 +75,14 @@ def run(
     """
     if restarts and (step, momentum, memory, out) != (None, None, None, None):
         raise InputError("a restart schedule sets its own steps and memory, and writes no trace.")
+    if restarts and plot:
+        raise InputError("the run of a restart schedule has no plot. Use check --restarts --plot.")
+    if out is not None and Path(out).suffix.lower() == ".npy":
+        raise InputError(f"{out}: a trace is written as CSV, with a header. Name it *.csv.")
+    require_outputs({"out": out, "plot": plot}, inputs=[data])
     with solver_errors():
         limits = Limits(tol, passes)
-        problem = load_problem(data, loss=loss, l2=l2, batch=batch)
+        problem = load_problem(load_data(data, label), loss=loss, l2=l2, batch=batch)
         schedule = None if order is None else parse_order(order, problem.components, seed)
         given = method_options(
             momentum=momentum,
@@ -83,9 +96,13 @@ def run(
         if order is None and plain.incremental:
             order = type(plain.default_order).__name__.lower()
         start = plain.point
-        writer: AbstractContextManager[Callable[[Trace], None] | None] = nullcontext()
+        course = None
+        if plot:
+            from ratecheck.commands.charts.runs import Course  # A plain run needs no Arb.
+
+            course = Course(start)
+        writer: AbstractContextManager[Observer | None] = nullcontext()
         if out is not None:
-            _require_fit_for_trace(Path(out), data)
             header = Header(
                 method=method,
                 step=float(plain.step),
@@ -103,14 +120,16 @@ def run(
                 K=problem.components - 1 if plain.incremental else 0,
             )
             writer = trace_writer(Path(out), header, start)
-        with writer as observe:
+        with writer as write:
+            observe = _both(write, course.observe if course else None)
             if restarts:
                 from ratecheck.commands.restarts import solve_in_stages  # needs the catalogue
 
                 solution = solve_in_stages(method, problem, schedule, seed, limits, progress)
             else:
                 solution = solve(plain, schedule, limits, observe=observe, progress=progress)
-    return RunResult(
+    stopping = Stopping(plain, limits)
+    result = RunResult(
         method=method,
         problem=describe(problem),
         stop=str(solution.stop),
@@ -125,15 +144,22 @@ def run(
         messages=solution.messages,
         compiled=solution.compiled,
         point=tuple(solution.point.tolist()),
-        notes=tuple(_notes(solution, Stopping(plain, limits).objective(start))),
+        notes=(*_notes(solution, stopping.objective(start)), *problem.data.notes),
+        charts=(course.chart(f"{method}: {solution.stop}", stopping),) if course else (),
     )
+    write_plot(result, plot)
+    return result
 
 
-def _require_fit_for_trace(out: Path, data: Data | None) -> None:
-    if out.suffix.lower() == ".npy":
-        raise InputError(f"{out}: a trace is written as CSV, with a header. Name it *.csv.")
-    if isinstance(data, str | os.PathLike) and out.is_file() and out.samefile(data):
-        raise InputError(f"{out}: is the data file, which would be lost. Name another file.")
+def _both(first: Observer | None, second: Observer | None) -> Observer | None:
+    if first is None or second is None:
+        return first or second
+
+    def observe(block: Trace) -> None:
+        first(block)
+        second(block)
+
+    return observe
 
 
 def _notes(solution: Solution, at_start: float) -> Iterator[str]:

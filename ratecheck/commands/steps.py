@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, overload
 
 import sympy
@@ -13,6 +14,7 @@ from ratecheck.checking.facts import Declaration
 from ratecheck.checking.setting import Setting
 from ratecheck.commands.arguments import (
     Data,
+    load_data,
     load_problem,
     parameter_values,
     require_ordered,
@@ -20,8 +22,10 @@ from ratecheck.commands.arguments import (
     require_restarts,
     solver_errors,
 )
+from ratecheck.commands.charts.steps import DELAY, OTHER, START, Limits, sweep_chart
 from ratecheck.commands.claims import Source
 from ratecheck.commands.derive import derive_step
+from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.errors import InputError
 from ratecheck.recursions.enclosures import BITS, enclose, precision
 from ratecheck.recursions.exact import Inconclusive
@@ -30,23 +34,27 @@ from ratecheck.recursions.model import Claim, Recursion
 from ratecheck.recursions.reals import to_real
 from ratecheck.results import (
     CertifiedStep,
+    Chart,
     DerivationResult,
     Real,
     StartLimits,
     StepLimit,
     StepsResult,
 )
-from ratecheck.theorems import theorem_for
+from ratecheck.theorems import piag, sucag, theorem_for
 from ratecheck.theorems.limits import ValueOf, limit_of, with_values
 from ratecheck.theorems.rates import Rates, farthest_start, restart_schedule
 from ratecheck.theorems.rules import StepRule, StepTheory
 from ratecheck.theorems.statements import Theorem
-from ratecheck.theorems.symbols import gamma
+from ratecheck.theorems.symbols import K, L, gamma, n
 from ratecheck.theorems.values import is_infinite, plain
+from solvers import Dataset
 from solvers.errors import require_positive
 
 DEFAULT_EPSILON = 1e-12
 _FITTED_PASSES = 3
+# The first of these in a rule is its delay. A cyclic order over n components has a delay of n − 1.
+_DELAYS = (K, piag.tau, sucag.m0, n)
 _RULES = ("printed", "corrected", "sharp", "improved")
 
 
@@ -63,12 +71,14 @@ def steps(
     *,
     for_: str | None = None,
     data: Data | None = None,
+    label: str | None = None,
     loss: str = "logistic",
     l2: float = 1.0,
     batch: int = 1,
     step: float | None = None,
     epsilon: float | None = None,
     restarts: bool = False,
+    plot: Plot = None,
     **parameters: Any,
 ) -> StepsResult | DerivationResult:
     """Give admissible step sizes: as formulas, and as numbers once the values are known.
@@ -77,23 +87,27 @@ def steps(
         method: A method with a theorem. With `for_`, a recursion or the path of a claim file.
         for_: The parameter of that recursion to derive a limit for.
         data: A data file or a `solvers.Dataset` to take the constants from.
+        label: The column of a CSV or TSV file that holds the labels.
         loss: With `data`, the loss of each row.
         l2: With `data`, the weight of the term (l2/2)‖θ‖².
         batch: With `data`, consecutive rows in one component.
         step: A step for which to give the rate, and how near the optimum the start must be.
         epsilon: The accuracy for which iterations are counted, by default 1e-12.
         restarts: Whether to plan a restart schedule, for CIAG and A-CIAG.
+        plot: A PNG, PDF or SVG file for the limits against the start and the delay. True keeps
+            the curves in the result, and writes nothing.
         **parameters: Values of the rule's symbols. They override those of `data`.
 
     >>> round(steps("ciag", mu=1, L=10, L_H=2, K=5, V1=0.25).sharp.step, 6)
     0.018557
     """
     if for_ is not None:
-        if (data, step, epsilon, restarts) != (None, None, None, False):
+        if (data, label, step, epsilon, restarts) != (None, None, None, None, False):
             raise InputError("a claim file takes no data, step, epsilon or restarts. Drop them.")
-        return derive_step(method, for_, parameters)
+        return derive_step(method, for_, parameters, plot=plot)
     if not isinstance(method, str) or method.endswith(".toml") or os.sep in method:
         raise InputError("a claim file needs the parameter to solve for. Give --for NAME.")
+    require_outputs({"plot": plot}, inputs=[data])
     theorem = theorem_for(method)
     theory = theorem.steps
     given = parameter_values(parameters, theory.parameters)
@@ -102,19 +116,44 @@ def steps(
             if value is not None:
                 require_positive(name, value)
         values = {**theory.defaults, **given}
-        if data is not None:
-            values = _from_data(theorem, method, given, data, loss=loss, l2=l2, batch=batch)
+        if (rows := load_data(data, label)) is not None:
+            values = _from_data(theorem, method, given, rows, loss=loss, l2=l2, batch=batch)
     require_ordered(values)
     require_possible(theory, values)
+    if plot and (missing := _missing(theory.corrected, values)):
+        raise InputError(f"{missing} must have a value for a plot. Give name=value, or --data.")
     try:
         result = _limits(method, theory, values)
-        return _with_rates(result, theory, values, step, epsilon, restarts)
+        result = _with_rates(result, theory, values, step, epsilon, restarts)
     except Inconclusive as error:
         raise InputError(f"{error}.") from None
+    charts = _charts(theory, values) if plot else ()
+    result = replace(result, notes=rows.notes if rows else (), charts=charts)
+    write_plot(result, plot)
+    return result
+
+
+def _charts(theory: StepTheory, values: Mapping[Expr, Expr]) -> tuple[Chart, ...]:
+    """Vary the start and the delay, or the smoothness if the rules have neither."""
+    rules = {name: rule for name in _RULES if (rule := getattr(theory, name))}
+    read = _symbols(theory.corrected)
+    delays = [symbol for symbol in _DELAYS if symbol in read]
+    swept = [(START, s) for s in read & {theory.start}] + [(DELAY, s) for s in delays[:1]]
+
+    def limits_at(symbol: Expr, value: Expr) -> Limits:
+        require_ordered(changed := {**values, symbol: value})
+        require_possible(theory, changed)
+        found = {name: limit_of(rule, _lookup(changed)) for name, rule in rules.items()}
+        return {name: limit and _real(limit.value) for name, limit in found.items()}
+
+    return tuple(
+        sweep_chart("step", kind, symbol.name, values[symbol], partial(limits_at, symbol))
+        for kind, symbol in swept or [(OTHER, L)]
+    )
 
 
 def _from_data(
-    theorem: Theorem, method: str, given: Mapping[Expr, Expr], data: Data, **objective: Any
+    theorem: Theorem, method: str, given: Mapping[Expr, Expr], data: Dataset, **objective: Any
 ) -> dict[Expr, Expr]:
     problem = load_problem(data, **objective)
     options = {"noise": 0.0} if method == "inexact-gd" else {}
@@ -125,16 +164,19 @@ def _from_data(
     known = {s: v for s, v in known.items() if not (s.is_positive and v == 0)}
     if missing := _missing(theorem.steps.corrected, known):
         raise InputError(
-            f"{problem.data.name} with l2={objective['l2']:g} gives no {missing}: F is not known to "
-            "be strongly convex. Use a positive l2."
+            f"{problem.data.name} with l2={objective['l2']:g} gives no {missing}: F is not known "
+            "to be strongly convex. Use a positive l2."
         )
     return known
 
 
-def _missing(rule: StepRule, values: Mapping[Expr, Expr], *unneeded: Expr) -> str:
+def _symbols(rule: StepRule) -> set[Expr]:
     formulas = (*rule.limits.values(), *rule.margins.values())
-    symbols = set().union(*(sympy.S(formula).free_symbols for formula in formulas))
-    return ", ".join(sorted(map(str, symbols - {gamma, *values, *unneeded})))
+    return set().union(*(sympy.S(formula).free_symbols for formula in formulas))
+
+
+def _missing(rule: StepRule, values: Mapping[Expr, Expr], *unneeded: Expr) -> str:
+    return ", ".join(sorted(map(str, _symbols(rule) - {gamma, *values, *unneeded})))
 
 
 def _lookup(values: Mapping[Expr, Expr]) -> ValueOf:

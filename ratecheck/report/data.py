@@ -7,14 +7,19 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import Any
 
-_PYTHON_ONLY = {"expression"}
+from ratecheck.results import PYTHON_ONLY
+
+
+def public_fields(record: Any) -> dict[str, Any]:
+    """Return the fields of a dataclass that are meant for output."""
+    fields = (field for field in dataclasses.fields(record) if field.metadata != PYTHON_ONLY)
+    return {field.name: getattr(record, field.name) for field in fields}
 
 
 def to_data(value: Any) -> Any:
     """Convert a result to dictionaries, lists, strings and finite numbers."""
     if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value)]
-        return {name: to_data(getattr(value, name)) for name in names if name not in _PYTHON_ONLY}
+        return to_data(public_fields(value))
     if isinstance(value, Mapping):
         return {str(key): to_data(entry) for key, entry in value.items()}
     if isinstance(value, tuple | list):

@@ -1,0 +1,1 @@
+"""Working out the curves that `plot` and `report` show. `ratecheck.report` draws them."""

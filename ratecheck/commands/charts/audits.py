@@ -1,0 +1,27 @@
+"""The charts of `audit`: the counterexample to a statement, where that is a sequence."""
+
+from ratecheck.checking.cases import run_trial
+from ratecheck.commands.charts.checks import sides_chart
+from ratecheck.commands.charts.claims import proof_chart
+from ratecheck.recursions.prover.outcome import decide
+from ratecheck.results import Chart, Verdict
+from ratecheck.theorems.entries import OnClaims, OnRuns, Statement
+
+_SECONDS_A_CLAIM = 20
+
+
+def counterexample_chart(statement: Statement) -> Chart | None:
+    """Find the first case that refutes a statement as printed again, and chart it."""
+    test, subject = statement.test, f"A counterexample to {statement.title} as printed"
+    if isinstance(test, OnClaims):
+        for claim in (test.build(True, **case) for case in test.cases):
+            if all(condition.holds() for condition in claim.conditions):
+                result = decide(claim, _SECONDS_A_CLAIM)
+                if result.verdict is Verdict.REFUTED:
+                    return proof_chart(subject, claim, result, _SECONDS_A_CLAIM)
+    elif isinstance(test, OnRuns):
+        links = [link.printed or link for link in test.links]
+        for report in (run_trial(test.theorem, trial, links) for trial in test.cases):
+            if report.verdict is Verdict.REFUTED:
+                return sides_chart(subject, report)
+    return None

@@ -1,0 +1,172 @@
+"""The charts of `check`: the error under its bounds, and the slack of each link."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from ratecheck.checking.chain import ChainReport
+from ratecheck.checking.formulas import Formulas
+from ratecheck.checking.judge import judge_link
+from ratecheck.checking.observation import Observation
+from ratecheck.commands.charts.curves import Floats, curve, logarithms, thinned
+from ratecheck.recursions.expressions import k, sequence_names
+from ratecheck.results import Axis, Chart, Curve, Mark, Role, Verdict
+from ratecheck.theorems import piag
+from ratecheck.theorems.statements import Link
+from ratecheck.theorems.symbols import V, envelope, h, mean_epoch_h
+
+_ITERATIONS = Axis("iteration k")
+_ERRORS = {
+    V: "‖θ − θ*‖²",
+    h: "F(θ) − F*",
+    mean_epoch_h: "mean of F(ω) − F*",
+    piag.F: "Lyapunov function F",
+}
+
+
+class _Piece(NamedTuple):
+    """The part of a curve that one run gives. A restart schedule is several runs."""
+
+    label: str
+    role: Role
+    x: Floats
+    log_y: Floats
+
+
+def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, Chart]:
+    """Chart consecutive runs. A link is drawn at its judged steps alone."""
+    stages, offset = [], 0
+    with np.errstate(all="ignore"):  # An overflow only leaves a gap.
+        for report in reports:
+            if run := report.observation:
+                stages.append(_Stage(report, run, offset))
+                offset += run.measurements.steps
+        error = stages[0].main_error() if stages else V
+        errors = _joined(piece for stage in stages for piece in stage.error_pieces(error))
+        slacks = _joined(piece for stage in stages for piece in stage.slack_pieces())
+    broken = [(stage, link) for stage in stages for link in stage.broken]
+    on_error = [stage.error_mark(link, error) for stage, link in broken]
+    on_slack = [stage.slack_mark(link) for stage, link in broken]
+    x_axis = Axis("epoch") if error == mean_epoch_h else _ITERATIONS
+    return (
+        Chart(subject, x_axis, _ERRORS[error], errors, tuple(filter(None, on_error))),
+        Chart("The slack of each link", _ITERATIONS, "(right − left) / left", slacks, (*on_slack,)),
+    )
+
+
+def sides_chart(subject: str, report: ChainReport) -> Chart:
+    """Chart both sides of the first link that a run breaks."""
+    assert report.observation is not None
+    with np.errstate(all="ignore"):
+        stage = _Stage(report, report.observation, offset=0)
+    link = stage.broken[0]
+    left, right = stage.side_pieces(link)
+    mark = stage.slack_mark(link)
+    mark = replace(mark, log_y=float(left.log_y[int(mark.x - left.x[0])]))
+    return Chart(subject, _ITERATIONS, "value", _joined([left, right]), (mark,))
+
+
+def _joined(pieces: Iterable[_Piece]) -> tuple[Curve, ...]:
+    parts = defaultdict(list)
+    for piece in pieces:
+        parts[piece.label, piece.role].append(thinned(piece.x, piece.log_y))
+    return tuple(curve(*key, *np.concatenate(each, axis=1)) for key, each in parts.items())
+
+
+def _power_bounded(link: Link, error: sympy.IndexedBase) -> float | None:
+    """Return p if a link bounds error[k+1]^p outright, and not by the error's latest values."""
+    base, exponent = link.left.as_base_exp()
+    terms = link.right.atoms(sympy.Indexed)
+    is_recursive = any(term.base == error and term.indices[0].free_symbols for term in terms)
+    return float(exponent) if base == error[k + 1] and not is_recursive else None
+
+
+class _Stage:
+    """One run, judged again. A check keeps only its verdicts, to spare memory."""
+
+    def __init__(self, report: ChainReport, run: Observation, offset: int) -> None:
+        self._run, self._results, self._offset = run, report.statements, offset
+        self._links = [link for link, result in self._results.items() if result.judged]
+        self._formulas: Formulas = run.formulas(self._links)
+        self._indices = self._formulas.indices + offset
+        self._lefts: dict[Link, Floats] = {}
+        self._rights: dict[Link, Floats] = {}
+        self._slacks: dict[Link, Floats] = {}
+        for link in self._links:
+            judgement = judge_link(link, run.setting, self._formulas)
+            # A failure in a link that is not refuted was put down to rounding.
+            is_refuted = self._results[link].verdict is Verdict.REFUTED
+            judged = judgement.passed | (judgement.failed & is_refuted)
+            slack = logarithms(judgement.slack) - logarithms(judgement.left)
+            self._lefts[link] = np.where(judged, logarithms(judgement.left), np.nan)
+            self._rights[link] = np.where(judged, logarithms(judgement.right), np.nan)
+            self._slacks[link] = np.where(judgement.passed, slack, np.nan)
+        self.broken = [link for link, result in self._results.items() if result.violation]
+
+    def main_error(self) -> sympy.IndexedBase:
+        """Return what the last bound of the chain is about, among the errors that were measured."""
+        links = [*reversed(self._links), *reversed(self._results)]
+        bounded = [e for link in links for e in _ERRORS if _power_bounded(link, e)]
+        return next((e for e in [*bounded, *_ERRORS] if len(self._observed(e)[0])), V)
+
+    def error_pieces(self, error: sympy.IndexedBase) -> Iterator[_Piece]:
+        """Yield the error, each bound on it, and the noise floor."""
+        observed, floor = self._observed(error)
+        indices = self._indices[: len(observed)]
+        yield _Piece("observed", Role.OBSERVED, indices, observed)
+        for link in self._links:
+            if power := _power_bounded(link, error):
+                role = Role.ENVELOPE if envelope.name in sequence_names(link.right) else Role.BOUND
+                bound = (self._rights[link] / power)[: len(indices) - 1]
+                yield _Piece(link.title, role, indices[1:], bound)
+        yield _Piece("noise floor", Role.FLOOR, indices, floor)
+
+    def slack_pieces(self) -> Iterator[_Piece]:
+        """Yield each slack over its left side, which shows a link as tight or loose as it is."""
+        for link, slack in self._slacks.items():
+            yield _Piece(link.title, Role.PEER, self._indices[:-1], slack)
+
+    def side_pieces(self, link: Link) -> tuple[_Piece, _Piece]:
+        """Return the two sides of a link."""
+        return (
+            _Piece("left side", Role.OBSERVED, self._indices[:-1], self._lefts[link]),
+            _Piece("right side", Role.BOUND, self._indices[:-1], self._rights[link]),
+        )
+
+    def error_mark(self, link: Link, error: sympy.IndexedBase) -> Mark | None:
+        """Mark a violation on the iterate that the offending step led to."""
+        observed, mark = self._observed(error)[0], self.slack_mark(link)
+        after = int(mark.x - self._indices[0]) + 1
+        counts_epochs = mean_epoch_h.name in sequence_names(link.left)
+        if after >= len(observed) or counts_epochs != (error == mean_epoch_h):
+            return None
+        return Mark(mark.label, mark.x + 1, float(observed[after]))
+
+    def slack_mark(self, link: Link) -> Mark:
+        """Mark a violation, whose slack is negative, below every slack that is drawn."""
+        violation = self._results[link].violation
+        assert violation is not None
+        index = violation.k + self._offset
+        return Mark(
+            f"{link.title} breaks at k\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{index}", index, -np.inf
+        )
+
+    def _observed(self, error: sympy.IndexedBase) -> tuple[Floats, Floats]:
+        """Return the logarithms of an error, and of how far rounding may have moved it."""
+        raw, setting = self._run.measurements, self._run.setting
+        enclosure, known = self._formulas.evaluate(setting.put(error[k]))
+        enclosure = enclosure[: int(np.logical_and.accumulate(known).sum())]
+        if not len(enclosure):
+            return np.empty(0), np.empty(0)
+        # An enclosure is cut off at 0, so near the floor its middle is not what was measured.
+        if error == V and (distance := raw.at_points("distance")) is not None:
+            noise = setting.problem.arithmetic.sqrt(enclosure.high) - distance
+            return 2 * logarithms(distance), 2 * logarithms(noise)
+        measured = enclosure.middle
+        if error == h and setting.optimum and (value := raw.at_points("value")) is not None:
+            measured = value - setting.optimum.value
+        return logarithms(measured), logarithms(enclosure.high - measured)

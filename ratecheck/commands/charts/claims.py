@@ -1,0 +1,167 @@
+"""The charts of `simulate` and `prove`: the envelope under the claimed bound."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from flint import arb, fmpq
+
+from ratecheck.commands.charts.curves import Floats, curve, log_of_ball, thinned
+from ratecheck.errors import InputError
+from ratecheck.recursions.budget import OutOfTime, time_limit
+from ratecheck.recursions.enclosures import BITS, evaluator, precision
+from ratecheck.recursions.exact import Inconclusive
+from ratecheck.recursions.expressions import Expr, k
+from ratecheck.recursions.model import Claim
+from ratecheck.recursions.normal_form import Goal, goal_of
+from ratecheck.recursions.simulation.blocks import Block, OutOfRange, precise_blocks
+from ratecheck.recursions.syntax import parse_expression
+from ratecheck.recursions.system import System
+from ratecheck.results import Axis, Barrier, Chart, Curve, Mark, ProofResult, Role
+
+_SHORTEST_WALK, _LONGEST_WALK = 100, 20_000
+_WINDOWS_SHOWN = 10
+_FAR_POINTS = 200
+_BOUND = "claimed bound"
+
+
+class Envelopes:
+    """The envelope of each sequence, thinned as its blocks go by."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._points = {name: (np.empty(0), np.empty(0)) for name in system.rules}
+
+    def recorded(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """Pass the blocks on, and keep their outline."""
+        for block in blocks:
+            for name, kept in self._points.items():
+                joined = np.concatenate([kept, self._outline(block, name)], axis=1)
+                self._points[name] = thinned(*joined)
+            yield block
+
+    def indices(self, name: str) -> list[int]:
+        """Return the indices that were kept of a sequence."""
+        return [self._system.first + int(offset) for offset in self._points[name][0]]
+
+    def logarithms(self, name: str) -> Floats:
+        """Return the decimal logarithms at those indices."""
+        return self._points[name][1]
+
+    def _outline(self, block: Block, name: str) -> tuple[Floats, Floats]:
+        # Offsets are exact as floats, which indices up to 1e18 are not.
+        first, indices = self._system.first, block.indices
+        offsets = np.arange(indices.start - first, indices.stop - first, dtype=float)
+        has_started = offsets >= self._system.first_of(name) - first
+        x, log_y = thinned(offsets[has_started], block.logarithms(name)[has_started] / math.log(10))
+        with precision(BITS):  # An infinite logarithm is either a true 0 or an overflow.
+            for at in np.flatnonzero(abs(log_y) > 1e300):
+                log_y[at] = log_of_ball(block.value(name, first + int(x[at])))
+        return x, log_y
+
+
+def simulation_chart(envelopes: Envelopes, names: Sequence[str], claim: Claim | None) -> Chart:
+    """Chart the sequences `names`, and the claim's bound if it can be evaluated."""
+    curves = [
+        curve(
+            f"envelope of {name}",
+            Role.ENVELOPE,
+            envelopes.indices(name),
+            envelopes.logarithms(name),
+        )
+        for name in names
+    ]
+    if claim is not None:
+        with suppress(InputError, Inconclusive):  # A simulation needs no value that only it uses.
+            goal = goal_of(claim)
+            indices = [index for index in envelopes.indices(goal.name) if index >= goal.start]
+            curves.append(curve(_BOUND, Role.BOUND, indices, _evaluated(goal.bound, indices)))
+    y_label = ", ".join(f"{name}[k]" for name in names)
+    return Chart("The worst case of the recursion", Axis("k"), y_label, tuple(curves))
+
+
+def proof_chart(subject: str, claim: Claim, result: ProofResult, timeout: float) -> Chart:
+    """Chart a decided claim. A witness too far away to walk to is reached along its barrier."""
+    try:
+        with time_limit(timeout):
+            goal = goal_of(claim)
+    except (Inconclusive, OutOfTime):
+        return Chart(subject, Axis("k"), "", ())
+    system, witness = goal.system, result.witness
+    broken = None if witness is None else witness.k + goal.shift
+    reach = _reach(goal, result, broken)
+    is_far = reach > _LONGEST_WALK
+    envelopes = _walked(system, system.first + min(reach, _LONGEST_WALK), timeout)
+    walked = envelopes.indices(goal.name)
+    distant = _spread(_LONGEST_WALK, reach) if is_far else []
+    indices = sorted({*walked, *(system.first + n for n in distant), broken or system.first})
+    # A logarithmic axis cannot show an index below 1.
+    shift = max(1 - system.first, 0) if is_far else 0
+
+    def place(index: int) -> float:
+        return math.log10(index + shift) if is_far else float(index)
+
+    def of_formula(label: str, role: Role, form: Expr, first: int, last: int | None) -> Curve:
+        covered = [n for n in indices if n >= first and (last is None or n <= last)]
+        return curve(label, role, [*map(place, covered)], _evaluated(form, covered))
+
+    curves = [
+        curve("envelope", Role.ENVELOPE, [*map(place, walked)], envelopes.logarithms(goal.name)),
+        of_formula(_BOUND, Role.BOUND, goal.bound, goal.start, None),
+    ]
+    for barrier in _barriers(result):
+        with suppress(InputError):  # It may be longer than the syntax allows a user.
+            form = parse_expression(barrier.forms[goal.name].text)
+            label = f"{barrier.side} barrier"
+            curves.append(of_formula(label, Role.BARRIER, form, barrier.base, barrier.until))
+    marks = []
+    if witness is not None and broken is not None:
+        with precision(BITS):
+            height = log_of_ball(arb(witness.left.low))
+        marks.append(Mark(f"fails at {goal.name}[{_short(broken)}]", place(broken), height))
+    x_axis = Axis(f"k + {shift}" if shift else "k", is_logarithmic=is_far)
+    return Chart(subject, x_axis, f"{goal.name}[k]", tuple(curves), tuple(marks))
+
+
+def _reach(goal: Goal, result: ProofResult, broken: int | None) -> int:
+    """Return how many indices to show: some way past the witness, or several windows."""
+    system = goal.system
+    if broken is not None:
+        return max(3 * (broken - system.first) // 2, _SHORTEST_WALK // 5)
+    settled = max(goal.start, system.last_given, *(b.prefix_end for b in _barriers(result)))
+    windows = min(_WINDOWS_SHOWN * (system.delay or 0), _LONGEST_WALK)
+    return max(_SHORTEST_WALK, windows, 2 * (settled - system.first))
+
+
+def _barriers(result: ProofResult) -> tuple[Barrier, ...]:
+    if result.certificate:
+        return (result.certificate,)
+    return result.witness.barriers if result.witness else ()
+
+
+def _walked(system: System, last: int, timeout: float) -> Envelopes:
+    """Follow the envelope up to `last`, or as far as the time and its exponents allow."""
+    envelopes = Envelopes(system)
+    with suppress(OutOfRange, OutOfTime), time_limit(timeout):
+        for _ in envelopes.recorded(precise_blocks(system, last, BITS)):
+            pass
+    return envelopes
+
+
+def _spread(low: int, high: int) -> list[int]:
+    """Return integers in geometric progression. They may be far beyond the floats."""
+    with precision(BITS):
+        ratio = (arb(high) / low).root(_FAR_POINTS)
+        return [int((low * ratio**n).mid().floor().fmpz()) for n in range(_FAR_POINTS + 1)]
+
+
+def _evaluated(formula: Expr, indices: Sequence[int]) -> list[float]:
+    with precision(BITS + max(indices, default=0).bit_length()):
+        evaluate = evaluator(formula, [k])
+        return [log_of_ball(arb(evaluate([fmpq(index)]))) for index in indices]
+
+
+def _short(index: int) -> str:
+    written = str(index)
+    return written if len(written) <= 15 else f"{written[0]}.{written[1:4]}…e{len(written) - 1}"

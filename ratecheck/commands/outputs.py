@@ -1,0 +1,89 @@
+"""The files that a command writes: vetted before its work starts, and written whole after it."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from ratecheck.errors import InputError
+from ratecheck.results import Charted, Result
+from solvers import errors
+from solvers.files import atomic
+
+File = str | os.PathLike[str]
+Plot = File | bool | None
+"""A file for the figure, or True to keep its curves in the result and write nothing."""
+
+_SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
+
+
+def require_outputs(outputs: Mapping[str, Plot], inputs: Iterable[object] = ()) -> None:
+    """Refuse outputs, given by their option's name, that would fail or destroy something.
+
+    Inputs that are not paths, such as data in memory, are ignored.
+    """
+    taken = {Path(path): "an input" for path in inputs if isinstance(path, str | os.PathLike)}
+    for option, given in outputs.items():
+        if given is None or (option == "plot" and isinstance(given, bool)):
+            continue
+        if not isinstance(given, str | os.PathLike) or not os.fspath(given):
+            raise InputError(f"{option}={given!r} is not a path. Name a file to write.")
+        path, suffixes = Path(given), _SUFFIXES.get(option)
+        if suffixes and path.suffix.lower() not in suffixes:
+            choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            raise InputError(f"{path}: is no name for a {option}. End it in {choices}.")
+        _require_writable(path)
+        for other, use in taken.items():
+            if _is_same_file(path, other):
+                raise InputError(f"{path}: is also {use}, which would be lost. Name another file.")
+        taken[path] = f"the file for --{option}"
+
+
+def write_plot(result: Charted, plot: Plot) -> None:
+    """Write a result's figure, if `plot` names a file."""
+    if isinstance(plot, str | os.PathLike):
+        from ratecheck.report.figures import encode  # Matplotlib is slow to import.
+
+        contents = encode(result.charts, Path(plot).suffix[1:].lower())
+        with replacing(plot) as stream:
+            stream.buffer.write(contents)
+
+
+def write_report(result: Result, report: File, title: str, command: str) -> None:
+    """Write a result as a page, with the command that reproduces it."""
+    from ratecheck.report.html.pages import standalone_page
+
+    # A file name that is not valid Unicode may be among the text.
+    contents = standalone_page(result, title, command).encode(errors="backslashreplace")
+    with replacing(report) as stream:
+        stream.buffer.write(contents)
+
+
+@contextmanager
+def replacing(path: File) -> Iterator[TextIO]:
+    """Yield a new text file that takes the place of `path` if the block ends without an error."""
+    try:
+        with atomic.replacing(Path(path)) as stream:
+            yield stream
+    except errors.InputError as error:
+        raise InputError(str(error)) from error
+
+
+def _require_writable(path: Path) -> None:
+    """Make a nameless file beside the target. Permission bits alone do not tell."""
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: is not a regular file. Name a file to write.")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Check the path.") from None
+
+
+def _is_same_file(path: Path, other: Path) -> bool:
+    try:
+        return path.samefile(other)
+    except OSError:  # One of them does not exist yet.
+        return os.path.realpath(path) == os.path.realpath(other)

@@ -1,0 +1,183 @@
+"""Charts as Matplotlib figures. Curves differ in dashes or markers, so colour is never needed."""
+
+import io
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ratecheck.report.axes import compressed, label_as_powers, label_as_towers, padded
+from ratecheck.results import Chart, Curve, Mark, Role
+
+Style = dict[str, Any]
+
+_WIDTH, _PANEL_HEIGHT = 6.5, 2.7  # inches: the text width of a one-column paper
+_DOTS_PER_INCH = 200
+_LEGEND_COLUMNS = 26
+_SMALL = 8
+# A label may hold a user's words, which must reach neither mathtext nor TeX.
+_LITERAL: Style = {"parse_math": False, "usetex": False}
+# From Okabe and Ito's palette for colour-blind readers.
+_BLUE, _RED, _GREEN, _PURPLE, _ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"
+_DASHES = ["-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 1.5, 1, 1.5))]
+_MARKERS = "os^vDP*h<>p"
+_MARKER_SPACING = 0.2
+_FILE_SETTINGS: Any = {
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "svg.hashsalt": "ratecheck",  # With no date either, the same chart gives the same bytes.
+}
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+# No linear recursion of any interest falls by this many decades in a step.
+_SUPERLINEAR_SLOPE = 1000
+
+
+def draw(charts: Sequence[Chart]) -> Figure:
+    """Draw each chart as a panel, without touching pyplot's global state."""
+    figure = Figure(figsize=(_WIDTH, _PANEL_HEIGHT * len(charts)), layout="constrained")
+    for place, chart in enumerate(charts, start=1):
+        _draw_panel(figure.add_subplot(len(charts), 1, place), chart)
+    return figure
+
+
+def encode(charts: Sequence[Chart], kind: str) -> bytes:
+    """Return the contents of a file of this kind: `"png"`, `"pdf"` or `"svg"`."""
+    file = io.BytesIO()
+    with matplotlib.rc_context(_FILE_SETTINGS):
+        draw(charts).savefig(file, format=kind, dpi=_DOTS_PER_INCH, metadata=_NO_DATE.get(kind))
+    return file.getvalue()
+
+
+def _draw_panel(axes: Axes, chart: Chart) -> None:
+    axes.set_title(chart.title, loc="left", fontsize=_SMALL + 2, **_LITERAL)
+    curves = tuple(curve for curve in chart.curves if not np.isnan(curve.log_y).all())
+    if not curves and not chart.marks:
+        axes.text(0.5, 0.5, "There is nothing to draw.", ha="center", transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        return
+    chart = _set_scales(axes, replace(chart, curves=curves))
+    axes.set_xlabel(chart.x_axis.label, fontsize=_SMALL + 1, **_LITERAL)
+    axes.set_ylabel(chart.y_label, fontsize=_SMALL + 1, **_LITERAL)
+    axes.tick_params(labelsize=_SMALL)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92", linewidth=0.5)
+    axes.set_axisbelow(True)
+
+    styles = {role: _styles(role) for role in Role}
+    keys = [(c.label, _draw_curve(axes, c, next(styles[c.role]))) for c in chart.curves]
+    keys += [(mark.label, _draw_mark(axes, mark)) for mark in chart.marks]
+    if zeros := [
+        x for c in chart.curves for x, y in zip(c.x, c.log_y, strict=True) if y == -np.inf
+    ]:
+        keys.append(("exactly 0", _draw_on_lower_edge(axes, zeros, marker="v", color="0.3")))
+    legend = axes.legend(
+        [artist for _, artist in keys],
+        [textwrap.fill(label, _LEGEND_COLUMNS) for label, _ in keys],
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0,
+        fontsize=_SMALL,
+        frameon=False,
+        handlelength=3,
+        labelspacing=0.35,
+    )
+    for text in legend.get_texts():
+        text.set(**_LITERAL)
+
+
+def _set_scales(axes: Axes, chart: Chart) -> Chart:
+    """Set the limits and the ticks, and return the chart in the coordinates that they use."""
+    places = [x for curve in chart.curves for x in curve.x] + [mark.x for mark in chart.marks]
+    left, right = padded(min(places), max(places))
+    axes.set_xlim(left, right)
+    if chart.x_axis.is_logarithmic:
+        label_as_powers(axes.xaxis, left, right)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.get_offset_text().set_fontsize(_SMALL)
+
+    low, high = _heights(chart)
+    slope = (high - low) / max(right - left, 1)
+    is_superlinear = not chart.x_axis.is_logarithmic and slope > _SUPERLINEAR_SLOPE
+    if is_superlinear:
+        chart, (low, high) = _compressed(chart), compressed([low, high])
+    axes.set_ylim(limits := padded(low, high))
+    (label_as_towers if is_superlinear else label_as_powers)(axes.yaxis, *limits)
+    return chart
+
+
+def _heights(chart: Chart) -> tuple[float, float]:
+    """Choose the range to show. A bound that runs far from the other curves leaves the frame."""
+    subject = [mark.log_y for mark in chart.marks if mark.log_y is not None]
+    limits = []
+    has_observed = any(curve.role is Role.OBSERVED for curve in chart.curves)
+    for curve in chart.curves:
+        finite = list(filter(math.isfinite, curve.log_y))
+        is_limit = curve.role is Role.BOUND or (curve.role is Role.ENVELOPE and has_observed)
+        subject += finite[:1] if is_limit else finite
+        limits += finite if is_limit else []
+    if not (subject := list(filter(math.isfinite, subject))):
+        return -1, 1
+    low, high = min(subject), max(subject)
+    reach = max(high - low, 1) / 4
+    return max(min([low, *limits]), low - reach), min(max([high, *limits]), high + reach)
+
+
+def _compressed(chart: Chart) -> Chart:
+    curves = (replace(curve, log_y=tuple(compressed(curve.log_y))) for curve in chart.curves)
+    marks = (replace(m, log_y=m.log_y and compressed([m.log_y])[0]) for m in chart.marks)
+    return replace(chart, curves=tuple(curves), marks=tuple(marks))
+
+
+def _styles(role: Role) -> Iterator[Style]:
+    """Yield a style for each further curve of a role."""
+    colours = cycle([_BLUE, _RED, _GREEN, _PURPLE, _ORANGE, "black"])
+    for count, (dashes, marker) in enumerate(zip(cycle(_DASHES), cycle(_MARKERS))):
+        # Staggered markers keep curves that coincide apart.
+        spacing = (_MARKER_SPACING * (0.382 * count % 1), _MARKER_SPACING)
+        marked = {"marker": marker, "markevery": spacing, "markersize": 4, "fillstyle": "none"}
+        yield {
+            Role.OBSERVED: {"color": "black", "linewidth": 1.4, "zorder": 3},
+            Role.ENVELOPE: {"color": _BLUE, "linestyle": _DASHES[1], **(marked if count else {})},
+            Role.BOUND: {"color": _RED, "linestyle": _DASHES[2], **(marked if count else {})},
+            Role.BARRIER: {"color": _GREEN, "linestyle": _DASHES[3], "linewidth": 1, **marked},
+            Role.FLOOR: {"color": "0.82", "linewidth": 0},
+            Role.PEER: {"color": next(colours), "linestyle": dashes, "linewidth": 1, **marked},
+        }[role]
+
+
+def _draw_curve(axes: Axes, curve: Curve, style: Style) -> Artist:
+    low, high = axes.get_ylim()
+    x, y = np.array(curve.x), np.array(curve.log_y)
+    # A renderer loses a line to a point that is astronomically far outside the frame.
+    reach = 1000 * (high - low)
+    y = np.where(np.isfinite(y), y.clip(low - reach, high + reach), np.nan)
+    if curve.role is Role.FLOOR:
+        return axes.fill_between(x, low, y, **style)
+    is_gap = np.pad(np.isnan(y), 1, constant_values=True)
+    if (is_alone := is_gap[:-2] & ~is_gap[1:-1] & is_gap[2:]).any():
+        axes.plot(x[is_alone], y[is_alone], ".", color=style["color"], markersize=2.5)
+    return axes.plot(x, y, **style)[0]
+
+
+def _draw_mark(axes: Axes, mark: Mark) -> Artist:
+    line = axes.axvline(mark.x, color="0.45", linewidth=0.7)
+    if mark.log_y is None:
+        return line
+    cross: Style = {"marker": "X", "markersize": 9, "color": _RED, "markeredgecolor": "black"}
+    if not math.isfinite(mark.log_y):
+        return _draw_on_lower_edge(axes, [mark.x], **cross)
+    return axes.plot(mark.x, mark.log_y, linestyle="none", zorder=4, **cross)[0]
+
+
+def _draw_on_lower_edge(axes: Axes, places: Sequence[float], **style: Any) -> Artist:
+    heights = [axes.get_ylim()[0]] * len(places)
+    return axes.plot(places, heights, linestyle="none", clip_on=False, zorder=4, **style)[0]

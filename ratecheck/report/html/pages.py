@@ -1,0 +1,59 @@
+"""A result as the output of a notebook's cell, or as a page that needs no other file."""
+
+from importlib.metadata import PackageNotFoundError, version
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from ratecheck.report.html.bodies import body
+from ratecheck.report.html.elements import tag
+from ratecheck.results import Result
+
+# Without the last two classes, Jupyter's MathJax would typeset a file name with two $ in it.
+_CLASSES = "ratecheck tex2jax_ignore mathjax_ignore"
+_PAGE = Markup("""\
+<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+{style}
+</head>
+<body class="ratecheck standalone">
+<h1>{title}</h1>
+{contents}
+<h2>To reproduce this page</h2>
+<pre><code>{command}</code></pre>
+<footer>Made by ratecheck {version}.</footer>
+</body>
+</html>
+""")
+
+
+def notebook_cell(result: Result) -> str:
+    """Return a fragment whose styles touch nothing around it."""
+    return str(tag("div", _style(), *body(result), class_=_CLASSES))
+
+
+def standalone_page(result: Result, title: str, command: str) -> str:
+    """Return a document with no script, and no reference to any other file."""
+    contents = tag("main", *body(result))
+    return str(
+        _PAGE.format(
+            title=title, style=_style(), contents=contents, command=command, version=_version()
+        )
+    )
+
+
+def _style() -> Markup:
+    return tag("style", Markup((files(__package__) / "style.css").read_text("utf-8")))
+
+
+def _version() -> str:
+    try:
+        return version("ratecheck")
+    except PackageNotFoundError:
+        return "from a source tree"
