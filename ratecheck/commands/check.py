@@ -79,8 +79,8 @@ def check(
         printed: Whether to check the statements as their paper prints them.
         improved: Whether to check CIAG against our own rule, which admits a larger step.
         restarts: Whether to follow the restart schedule of CIAG or A-CIAG, and check each stage.
-        plot: A PNG, PDF or SVG file for the error under its bounds, and each link's slack. True keeps
-            the curves in the result, and writes nothing.
+        plot: A PNG, PDF or SVG file for the error under its bounds, and each link's slack. True
+            keeps the curves in the result, and writes nothing.
         report: An HTML file for the verdicts, the formulas and the figures.
         progress: Called with the steps done and the steps in all.
         **parameters: Constants, such as `L` or `K`, to use in place of the computed ones.

@@ -2,6 +2,7 @@
 
 import io
 import math
+import statistics
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from ratecheck.report.axes import compressed, label_as_powers, label_as_towers, padded
 from ratecheck.results import Chart, Curve, Mark, Role
@@ -22,7 +24,7 @@ Style = dict[str, Any]
 
 _WIDTH, _PANEL_HEIGHT = 6.5, 2.7  # inches: the text width of a one-column paper
 _DOTS_PER_INCH = 200
-_LEGEND_COLUMNS = 26
+_LEGEND_COLUMNS = 22
 _SMALL = 8
 # A label may hold a user's words, which must reach neither mathtext nor TeX.
 _LITERAL: Style = {"parse_math": False, "usetex": False}
@@ -30,7 +32,9 @@ _LITERAL: Style = {"parse_math": False, "usetex": False}
 _BLUE, _RED, _GREEN, _PURPLE, _ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"
 _DASHES = ["-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 1.5, 1, 1.5))]
 _MARKERS = "os^vDP*h<>p"
-_MARKER_SPACING = 0.2
+_MARKERS_A_CURVE = 5
+_GOLDEN_SECTION = 0.382
+_CROSSES = "XP*"
 _FILE_SETTINGS: Any = {
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
     "svg.hashsalt": "ratecheck",  # With no date either, the same chart gives the same bytes.
@@ -72,8 +76,13 @@ def _draw_panel(axes: Axes, chart: Chart) -> None:
     axes.set_axisbelow(True)
 
     styles = {role: _styles(role) for role in Role}
-    keys = [(c.label, _draw_curve(axes, c, next(styles[c.role]))) for c in chart.curves]
-    keys += [(mark.label, _draw_mark(axes, mark)) for mark in chart.marks]
+    keys = [
+        (curve.label, _draw_curve(axes, curve, next(styles[curve.role]), count))
+        for count, curve in enumerate(chart.curves)
+    ]
+    keys += [
+        (m.label, _draw_mark(axes, m, shape)) for m, shape in zip(chart.marks, cycle(_CROSSES))
+    ]
     if zeros := [
         x for c in chart.curves for x, y in zip(c.x, c.log_y, strict=True) if y == -np.inf
     ]:
@@ -95,7 +104,8 @@ def _draw_panel(axes: Axes, chart: Chart) -> None:
 
 def _set_scales(axes: Axes, chart: Chart) -> Chart:
     """Set the limits and the ticks, and return the chart in the coordinates that they use."""
-    places = [x for curve in chart.curves for x in curve.x] + [mark.x for mark in chart.marks]
+    places = [mark.x for mark in chart.marks]
+    places += [x for curve in chart.curves for x in np.compress(~np.isnan(curve.log_y), curve.x)]
     left, right = padded(min(places), max(places))
     axes.set_xlim(left, right)
     if chart.x_axis.is_logarithmic:
@@ -121,12 +131,16 @@ def _heights(chart: Chart) -> tuple[float, float]:
     has_observed = any(curve.role is Role.OBSERVED for curve in chart.curves)
     for curve in chart.curves:
         finite = list(filter(math.isfinite, curve.log_y))
+        if curve.role is Role.FLOOR and finite:
+            finite = [statistics.median(finite)]  # It starts far lower than it goes on.
         is_limit = curve.role is Role.BOUND or (curve.role is Role.ENVELOPE and has_observed)
         subject += finite[:1] if is_limit else finite
         limits += finite if is_limit else []
     if not (subject := list(filter(math.isfinite, subject))):
         return -1, 1
     low, high = min(subject), max(subject)
+    if low < chart.ceiling < high:
+        high = chart.ceiling
     reach = max(high - low, 1) / 4
     return max(min([low, *limits]), low - reach), min(max([high, *limits]), high + reach)
 
@@ -141,9 +155,7 @@ def _styles(role: Role) -> Iterator[Style]:
     """Yield a style for each further curve of a role."""
     colours = cycle([_BLUE, _RED, _GREEN, _PURPLE, _ORANGE, "black"])
     for count, (dashes, marker) in enumerate(zip(cycle(_DASHES), cycle(_MARKERS))):
-        # Staggered markers keep curves that coincide apart.
-        spacing = (_MARKER_SPACING * (0.382 * count % 1), _MARKER_SPACING)
-        marked = {"marker": marker, "markevery": spacing, "markersize": 4, "fillstyle": "none"}
+        marked = {"marker": marker, "markersize": 4, "fillstyle": "none"}
         yield {
             Role.OBSERVED: {"color": "black", "linewidth": 1.4, "zorder": 3},
             Role.ENVELOPE: {"color": _BLUE, "linestyle": _DASHES[1], **(marked if count else {})},
@@ -154,7 +166,7 @@ def _styles(role: Role) -> Iterator[Style]:
         }[role]
 
 
-def _draw_curve(axes: Axes, curve: Curve, style: Style) -> Artist:
+def _draw_curve(axes: Axes, curve: Curve, style: Style, count: int) -> Artist:
     low, high = axes.get_ylim()
     x, y = np.array(curve.x), np.array(curve.log_y)
     # A renderer loses a line to a point that is astronomically far outside the frame.
@@ -165,14 +177,23 @@ def _draw_curve(axes: Axes, curve: Curve, style: Style) -> Artist:
     is_gap = np.pad(np.isnan(y), 1, constant_values=True)
     if (is_alone := is_gap[:-2] & ~is_gap[1:-1] & is_gap[2:]).any():
         axes.plot(x[is_alone], y[is_alone], ".", color=style["color"], markersize=2.5)
-    return axes.plot(x, y, **style)[0]
+    return axes.plot(x, y, markevery=_marked_points(x, y, count), **style)[0]
 
 
-def _draw_mark(axes: Axes, mark: Mark) -> Artist:
+def _marked_points(x: NDArray[np.float64], y: NDArray[np.float64], count: int) -> list[int]:
+    """Space markers evenly, and stagger them from curve to curve, in case two curves coincide."""
+    if not len(shown := np.flatnonzero(~np.isnan(y))):
+        return []
+    shares = (np.arange(_MARKERS_A_CURVE) + (0.5 + _GOLDEN_SECTION * count) % 1) / _MARKERS_A_CURVE
+    places = x[shown[0]] + shares * (x[shown[-1]] - x[shown[0]])
+    return [int(shown[abs(x[shown] - place).argmin()]) for place in places]
+
+
+def _draw_mark(axes: Axes, mark: Mark, shape: str) -> Artist:
     line = axes.axvline(mark.x, color="0.45", linewidth=0.7)
     if mark.log_y is None:
         return line
-    cross: Style = {"marker": "X", "markersize": 9, "color": _RED, "markeredgecolor": "black"}
+    cross: Style = {"marker": shape, "markersize": 9, "color": _RED, "markeredgecolor": "black"}
     if not math.isfinite(mark.log_y):
         return _draw_on_lower_edge(axes, [mark.x], **cross)
     return axes.plot(mark.x, mark.log_y, linestyle="none", zorder=4, **cross)[0]

@@ -1,5 +1,6 @@
 """What a figure shows. Values are kept as decimal logarithms, so 1e-5000 is as good as 0.1."""
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING
@@ -60,6 +61,8 @@ class Chart:
     y_label: str
     curves: tuple[Curve, ...]
     marks: tuple[Mark, ...] = ()
+    ceiling: float = math.inf
+    """The logarithm above which a value is of no interest, and may leave the frame."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from ratecheck.theorems.statements import Link
 from ratecheck.theorems.symbols import V, envelope, h, mean_epoch_h
 
 _ITERATIONS = Axis("iteration k")
+_LOOSE = 12
+"""Decades of slack. A link that is looser still would flatten all the others."""
 _ERRORS = {
     V: "‖θ − θ*‖²",
     h: "F(θ) − F*",
@@ -37,7 +39,7 @@ class _Piece(NamedTuple):
     log_y: Floats
 
 
-def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, Chart]:
+def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, ...]:
     """Chart consecutive runs. A link is drawn at its judged steps alone."""
     stages, offset = [], 0
     with np.errstate(all="ignore"):  # An overflow only leaves a gap.
@@ -45,7 +47,9 @@ def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, C
             if run := report.observation:
                 stages.append(_Stage(report, run, offset))
                 offset += run.measurements.steps
-        error = stages[0].main_error() if stages else V
+        if not stages:
+            return (Chart(f"{subject}. No link applies, so no run was made", _ITERATIONS, "", ()),)
+        error = stages[0].main_error()
         errors = _joined(piece for stage in stages for piece in stage.error_pieces(error))
         slacks = _joined(piece for stage in stages for piece in stage.slack_pieces())
     broken = [(stage, link) for stage in stages for link in stage.broken]
@@ -54,7 +58,14 @@ def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, C
     x_axis = Axis("epoch") if error == mean_epoch_h else _ITERATIONS
     return (
         Chart(subject, x_axis, _ERRORS[error], errors, tuple(filter(None, on_error))),
-        Chart("The slack of each link", _ITERATIONS, "(right − left) / left", slacks, (*on_slack,)),
+        Chart(
+            "The slack of each link",
+            _ITERATIONS,
+            "(right − left) / left",
+            slacks,
+            (*on_slack,),
+            _LOOSE,
+        ),
     )
 
 
@@ -166,7 +177,8 @@ class _Stage:
         if error == V and (distance := raw.at_points("distance")) is not None:
             noise = setting.problem.arithmetic.sqrt(enclosure.high) - distance
             return 2 * logarithms(distance), 2 * logarithms(noise)
-        measured = enclosure.middle
         if error == h and setting.optimum and (value := raw.at_points("value")) is not None:
             measured = value - setting.optimum.value
-        return logarithms(measured), logarithms(enclosure.high - measured)
+            return logarithms(measured), logarithms(enclosure.high - measured)
+        middle = np.where(enclosure.low > 0, logarithms(enclosure.middle), np.nan)
+        return middle, logarithms(enclosure.high - enclosure.middle)

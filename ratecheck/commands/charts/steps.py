@@ -19,7 +19,7 @@ Limits = Mapping[str, Real | None]
 START, DELAY, OTHER = "the start", "the delay", "the parameter"
 
 _START_DECADES, _OTHER_DECADES = 4, 1
-_POINTS_A_SIDE = 8
+_POINTS_A_SIDE = 12
 _LEAST_LONGEST_DELAY = 100
 
 
@@ -35,7 +35,7 @@ def sweep_chart(
         curve(rule, Role.PEER, x, [_log_of_limit(column.get(rule)) for column in columns])
         for rule in rules
     )
-    here = Mark(f"{name} = {sympy.Float(value):.6g}", _logarithm(value)) if value > 0 else None
+    here = Mark(f"{name} = {_short(value)}", _logarithm(value)) if value > 0 else None
     return Chart(
         f"The admissible {step} against {kind}",
         Axis(name, is_logarithmic=True),
@@ -61,6 +61,10 @@ def _limits_or_none(limits_at: Callable[[Expr], Limits], point: Expr) -> Limits:
         return limits_at(point)
     except (InputError, Inconclusive):
         return {}
+
+
+def _short(value: Expr) -> str:
+    return str(value) if value.is_Integer else sympy.sstr(sympy.Float(value, 6), full_prec=False)
 
 
 def _logarithm(value: Expr) -> float:
