@@ -106,11 +106,12 @@ def _set_scales(axes: Axes, chart: Chart) -> Chart:
     """Set the limits and the ticks, and return the chart in the coordinates that they use."""
     places = [mark.x for mark in chart.marks]
     places += [x for curve in chart.curves for x in np.compress(~np.isnan(curve.log_y), curve.x)]
-    left, right = padded(min(places), max(places))
-    axes.set_xlim(left, right)
+    left, right = min(places), max(places)
     if chart.x_axis.is_logarithmic:
-        label_as_powers(axes.xaxis, left, right)
+        label_as_powers(axes.xaxis, *axes.set_xlim(padded(left, right)))
     else:
+        margin = (right - left) / 50 or max(1, abs(left) / 50)
+        axes.set_xlim(left - margin, right + margin)
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
         axes.xaxis.get_offset_text().set_fontsize(_SMALL)
 
@@ -176,7 +177,7 @@ def _draw_curve(axes: Axes, curve: Curve, style: Style, count: int) -> Artist:
         return axes.fill_between(x, low, y, **style)
     is_gap = np.pad(np.isnan(y), 1, constant_values=True)
     if (is_alone := is_gap[:-2] & ~is_gap[1:-1] & is_gap[2:]).any():
-        axes.plot(x[is_alone], y[is_alone], ".", color=style["color"], markersize=2.5)
+        axes.plot(x[is_alone], y[is_alone], ".", color=style["color"], markersize=4)
     return axes.plot(x, y, markevery=_marked_points(x, y, count), **style)[0]
 
 

@@ -12,7 +12,7 @@ _SECONDS_A_CLAIM = 20
 
 def counterexample_chart(statement: Statement) -> Chart | None:
     """Find the first case that refutes a statement as printed again, and chart it."""
-    test, subject = statement.test, f"A counterexample to {statement.title} as printed"
+    test, subject = statement.test, f"{statement.id} as printed"
     if isinstance(test, OnClaims):
         for claim in (test.build(True, **case) for case in test.cases):
             if all(condition.holds() for condition in claim.conditions):
@@ -23,5 +23,7 @@ def counterexample_chart(statement: Statement) -> Chart | None:
         links = [link.printed or link for link in test.links]
         for report in (run_trial(test.theorem, trial, links) for trial in test.cases):
             if report.verdict is Verdict.REFUTED:
-                return sides_chart(subject, report)
+                # Of a single step, the two numbers say all that there is.
+                is_sequence = any(s.violation and s.judged > 1 for s in report.statements.values())
+                return sides_chart(subject, report) if is_sequence else None
     return None
