@@ -53,7 +53,8 @@ def own_run(
     values: Mapping[Expr, Expr],
 ) -> Subject:
     """Declare a run of our own solver, on `data` or on the method's embedded problem."""
-    embedded, defaults = BY_METHOD[method][1], {}
+    embedded = BY_METHOD[method][1]
+    defaults: Mapping[str, Any] = {}
     passes = passes if passes is not None else embedded.passes if data is None else _PASSES_ON_DATA
     if data is None and options.get("loss", embedded.loss) == embedded.loss:
         data, defaults = embedded.data(), embedded.options

@@ -75,8 +75,6 @@ def run(
     """
     if restarts and (step, momentum, memory, out) != (None, None, None, None):
         raise InputError("a restart schedule sets its own steps and memory, and writes no trace.")
-    if restarts and plot:
-        raise InputError("the run of a restart schedule has no plot. Use check --restarts --plot.")
     if out is not None and Path(out).suffix.lower() == ".npy":
         raise InputError(f"{out}: a trace is written as CSV, with a header. Name it *.csv.")
     require_outputs({"out": out, "plot": plot}, inputs=[data])
@@ -125,7 +123,9 @@ def run(
             if restarts:
                 from ratecheck.commands.restarts import solve_in_stages  # needs the catalogue
 
-                solution = solve_in_stages(method, problem, schedule, seed, limits, progress)
+                solution = solve_in_stages(
+                    method, problem, schedule, seed, limits, progress, observe
+                )
             else:
                 solution = solve(plain, schedule, limits, observe=observe, progress=progress)
     stopping = Stopping(plain, limits)

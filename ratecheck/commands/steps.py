@@ -144,7 +144,7 @@ def _charts(theory: StepTheory, values: Mapping[Expr, Expr]) -> tuple[Chart, ...
         require_ordered(changed := {**values, symbol: value})
         require_possible(theory, changed)
         found = {name: limit_of(rule, _lookup(changed)) for name, rule in rules.items()}
-        return {name: limit and _real(limit.value) for name, limit in found.items()}
+        return {name: _real(limit.value) for name, limit in found.items() if limit}
 
     return tuple(
         sweep_chart("step", kind, symbol.name, values[symbol], partial(limits_at, symbol))

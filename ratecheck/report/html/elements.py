@@ -14,7 +14,7 @@ from ratecheck.results import Chart, Formula, Verdict
 
 def joined(parts: Iterable[object]) -> Markup:
     """Put parts one after the other."""
-    return Markup("\n").join(parts)
+    return Markup("\n").join(map(escape, parts))
 
 
 def tag(name: str, *contents: object, **attributes: str) -> Markup:

@@ -1,0 +1,85 @@
+"""What is drawn, read back from the figure."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from ratecheck.report.figures import draw, encode
+from ratecheck.results import Axis, Chart, Curve, Mark, Role
+
+
+def chart_of(log_y, label="a", **fields):
+    line = Curve(label, Role.OBSERVED, tuple(range(len(log_y))), tuple(log_y))
+    return Chart(label, Axis(label), label, (line,), **fields)
+
+
+def logarithm_of(label):
+    """Read a tick's label, such as 2×10⁻⁷ or 10^(−10²⁰)."""
+    formula = re.sub(r"\{\\times\}|\\cdot", "*", label.strip("$"))
+    if power := re.fullmatch(r"(?:(.*?)\*)?10\^\{(.*)\}", formula):
+        factor, exponent = power.groups()
+        sign = -1 if exponent.startswith("-") else 1
+        size = 10 ** logarithm_of(exponent.lstrip("-")) if exponent != "0" else 0
+        return math.log10(float(factor or 1)) + sign * size
+    return math.log10(float(formula))
+
+
+@pytest.mark.parametrize(
+    ("top", "bottom"),
+    [(0, -8), (0, -5000), (0.3, 0.3), (2.2, 1.1), (-400.1, -400.6), (0, -3e7), (0, -1e30)],
+)
+def test_each_tick_is_labelled_with_the_value_drawn_at_its_height(top, bottom):
+    axes = draw([chart_of([top, bottom])]).axes[0]
+    labels = [logarithm_of(label.get_text()) for label in axes.get_yticklabels()]
+    assert len(set(labels)) >= 2
+    # On the same range, a curve through the labels' values must pass through the ticks.
+    inside = [min(max(label, bottom), top) == label for label in labels]
+    through = [label for label, is_inside in zip(labels, inside, strict=True) if is_inside]
+    heights = draw([chart_of([top, bottom, *through])]).axes[0].lines[0].get_ydata()
+    assert heights[2:] == pytest.approx(axes.get_yticks()[inside])
+
+
+def test_curves_can_be_told_apart_without_colour():
+    roles = [Role.OBSERVED, *[Role.ENVELOPE, Role.BOUND, Role.BARRIER] * 2]
+    for group in [roles, [Role.PEER] * 11]:
+        lines = tuple(Curve("", role, (0, 1), (0, -1)) for role in group)
+        drawn = draw([Chart("", Axis(""), "", lines)]).axes[0].lines
+        looks = {(str(line._unscaled_dash_pattern), line.get_marker()) for line in drawn}
+        assert len(looks) == len(group)
+
+
+def test_a_runaway_bound_leaves_the_frame_but_the_floor_and_a_violation_stay_in_it():
+    x = (0, 1, 2)
+    lines = (
+        Curve("", Role.OBSERVED, x, (0, -1, -2)),
+        Curve("", Role.BOUND, x, (0, 100, 1e200)),
+        Curve("", Role.FLOOR, x, (-16, -16, -16)),
+    )
+    axes = draw([Chart("", Axis(""), "", lines, (Mark("", 1, 3),))]).axes[0]
+    low, high = axes.get_ylim()
+    assert -20 < low < -16
+    assert 3 < high < 10
+
+
+def test_a_zero_sits_on_the_lower_edge():
+    axes = draw([chart_of([0, -1, -np.inf])]).axes[0]
+    assert axes.lines[-1].get_xydata().tolist() == [[2, axes.get_ylim()[0]]]
+    assert axes.get_legend().get_texts()[-1].get_text() == "exactly 0"
+
+
+def test_labels_are_never_read_as_mathematics():
+    hostile = r"_$\nosuch{$ 5%"
+    svg = encode([chart_of([0, -1], hostile, marks=(Mark(hostile, 1, -1),))], "svg").decode()
+    assert svg.count(hostile) == 5  # Matplotlib repeats each text in a comment.
+
+
+@pytest.mark.parametrize(
+    ("kind", "signature"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_a_file_has_its_format_and_the_same_bytes_each_time(kind, signature):
+    first, second = (encode([chart_of([0, -1])], kind) for _ in range(2))
+    assert first.startswith(signature)
+    assert first == second
+    assert b"/Type3" not in first
