@@ -184,6 +184,8 @@ _INERT = {
 
 def inert(value: object) -> Expr:
     """Convert a number or a SymPy expression. A float means the decimal that it prints as."""
+    if isinstance(value, sympy.Float) and sympy.Float(float(value)) == value:
+        value = float(value)  # SymPy would print 15 digits of it, and so drop the last two.
     if isinstance(value, float | sympy.Float):
         try:
             value = Fraction(str(value))

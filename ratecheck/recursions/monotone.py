@@ -33,6 +33,11 @@ def require_monotone(rule: Expr, start: int) -> None:
     checker.require_defined(forcing, forcing, "the value")
 
 
+def require_coefficient(coefficient: Expr, term: Expr, start: int) -> None:
+    """Raise `InputError`, naming `term`, unless its coefficient is at least 0 from `start` on."""
+    _Monotonicity(start).nonnegative(coefficient, term, "its coefficient")
+
+
 def at_zero(rule: Expr) -> Expr:
     """Return the rule with every sequence at 0. For a monotone rule this is its least value."""
     return rule.xreplace(dict.fromkeys(reads(rule), sympy.S.Zero))
@@ -73,7 +78,7 @@ class _Monotonicity:
         try:
             for part, coefficient in linear_terms(node).items():
                 if part != 1 and coefficient != 0:
-                    self._nonnegative(coefficient, coefficient * part, "its coefficient")
+                    self.nonnegative(coefficient, coefficient * part, "its coefficient")
                     self._require_part(part)
         except InputError:
             if not _is_rising_rational_function(node):
@@ -89,12 +94,12 @@ class _Monotonicity:
         elif isinstance(part, POWERS):
             base, exponent = part.args
             if not exponent.has(*READS):
-                self._nonnegative(exponent, part, "its exponent")
+                self.nonnegative(exponent, part, "its exponent")
                 self._require_factor(base, part)
             elif base.has(*READS):
                 _refuse(part, "both its base and its exponent depend on the sequence")
             else:
-                self._nonnegative(base - 1, part, "its base less 1")
+                self.nonnegative(base - 1, part, "its base less 1")
                 self.require(exponent)
         elif isinstance(part, Log):
             self._require_factor(part.args[0], part)
@@ -104,7 +109,7 @@ class _Monotonicity:
 
     def _require_factor(self, factor: Expr, term: Expr) -> None:
         self.require(factor)
-        self._nonnegative(at_zero(factor), term, f"{text(factor)} at 0")
+        self.nonnegative(at_zero(factor), term, f"{text(factor)} at 0")
 
     def require_defined(self, value: Expr, term: Expr, role: str) -> None:
         try:
@@ -115,7 +120,7 @@ class _Monotonicity:
                 "Shift k, or give another initial value."
             ) from None
 
-    def _nonnegative(self, value: Expr, term: Expr, role: str) -> None:
+    def nonnegative(self, value: Expr, term: Expr, role: str) -> None:
         self.require_defined(value, term, role)
         if (index := find_negative(value, self.start)) is not None:
             when = f" when it gives index {index + 1}" if value.free_symbols else ""

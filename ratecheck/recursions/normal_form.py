@@ -24,8 +24,8 @@ from ratecheck.recursions.expressions import (
     sequence_names,
 )
 from ratecheck.recursions.model import Claim, Recursion, expression
-from ratecheck.recursions.monotone import linear_terms, require_monotone
-from ratecheck.recursions.parameters import Parameters, blame
+from ratecheck.recursions.monotone import linear_terms, require_coefficient, require_monotone
+from ratecheck.recursions.parameters import Parameters, blame, parameter_names
 from ratecheck.recursions.printing import text
 from ratecheck.recursions.system import Given, System
 
@@ -58,7 +58,8 @@ def system_of(recursion: Recursion, *, partial: bool = False) -> System:
         bounds: dict[str, list[Expr]] = {}
         for left, right in recursion._bounds:
             rule = at(parameters.substitute(right), k + 1 - _shift(left, parameters))
-            bounds.setdefault(left.base.name, []).append(_plain_windows(rule))
+            first_step = System({}, initial).start_of(left.base.name) - 1
+            bounds.setdefault(left.base.name, []).append(_plain_windows(rule, first_step))
         rules = {name: Minimum(*each) for name, each in bounds.items()}
         for name in [*initial, *(name for rule in rules.values() for name in sequence_names(rule))]:
             if name not in rules:
@@ -151,34 +152,44 @@ def _initial_values(recursion: Recursion, parameters: Parameters) -> dict[str, t
     return {name: tuple(each) for name, each in runs.items()}
 
 
-def _plain_windows(rule: Expr) -> Expr:
+def _plain_windows(rule: Expr, first_step: int) -> Expr:
     """Drop empty windows, and move whatever depends on k out of the others' bodies."""
     replacements = {}
     for read in reads(rule):
         for end in ends(read):
+            if end.has(*READS):
+                raise InputError(
+                    f"the index {text(end)} depends on a sequence. Use k and parameters alone."
+                )
             if not is_whole(end):
                 raise InputError(
                     f"the index {text(end)} in {text(read)} may not be a whole number. "
                     "Put it inside floor or ceil, and give its parameters values."
                 )
         if isinstance(read, Window):
-            replacements[read] = _plain_window(read)
+            replacements[read] = _plain_window(read, first_step)
     return rule.xreplace(replacements)
 
 
-def _plain_window(window: Expr) -> Expr:
+def _plain_window(window: Expr, first_step: int) -> Expr:
     body, low, high = window.args
-    if (high - low).is_negative and (high - low).is_Integer:
+    if body == 0 or ((high - low).is_negative and (high - low).is_Integer):
         return sympy.S.Zero
+    if not body.has(*READS):
+        raise InputError(f"a window over {text(body)} reads no sequence. Write its value instead.")
     terms = linear_terms(body) if body.has(k) else {body: sympy.S.One}
     is_plain = all(term.indices == (j,) for term in body.atoms(sympy.Indexed)) and all(
         part.has(j) and not part.has(k) for part in terms
     )
-    # max(a·x) = a·max(x) only for a ≥ 0, and a negative a is refused afterwards as not monotone.
     if not is_plain or (isinstance(window, WindowMax) and len(terms) > 1):
         raise InputError(
             f"inside {text(window)}, only the window itself may depend on k. Move the rest outside."
         )
+    if isinstance(window, WindowMax):
+        # max(a·x) = a·max(x) only for a ≥ 0, and outside the window other terms could hide the sign.
+        (factor,) = terms.values()
+        if not parameter_names(factor):
+            require_coefficient(factor, window, first_step)
     return sympy.Add(*(factor * window.func(part, low, high) for part, factor in terms.items()))
 
 

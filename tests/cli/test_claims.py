@@ -80,6 +80,13 @@ def test_spellings_of_one_claim(cli, claim, content):
         ({"recursion": '"R[k+1] <= (R[k] - 1)^2"'}, "at 0 is negative"),
         ({"recursion": '"R[k+1] <= (1 - k/1e9)*R[k]"'}, "coefficient is negative when"),
         ({"recursion": '"R[k+1] <= max((3-k)*R[k-3..k])"'}, "coefficient is negative when"),
+        (
+            {"recursion": '"R[k+1] <= max(R[k-3..k]) + max(-R[k-3..k]/(k+2))"'},
+            "coefficient is negative when",
+        ),
+        ({"recursion": '"R[k+1] <= max(R[floor(R[0])..k])"'}, "depends on a sequence"),
+        ({"recursion": '"R[k+1] <= R[k - floor(R[k])]"'}, "depends on a sequence"),
+        ({"recursion": '"R[k+1] <= sum(R[k-2..k]^0)"'}, "reads no sequence"),
         ({"recursion": '"R[k+1] <= R[k]/k"'}, "undefined at the first step"),
         ({"recursion": '"R[k+1] <= R[k] + 1/k"'}, "undefined at the first step"),
         ({"recursion": '"R[k+1] <= R[k+2]"'}, "reads a later index"),

@@ -2,10 +2,11 @@ import copy
 import re
 
 import pytest
+import sympy
 
 import ratecheck
 from ratecheck import Verdict
-from ratecheck.recursions import Claim, Recursion
+from ratecheck.recursions import Claim, Recursion, k
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.normal_form import system_of
@@ -60,6 +61,17 @@ def test_a_rule_that_turns_negative_proves_but_never_refutes():
     recursion = Recursion("R[k+1] <= R[k] - 1", "R[0] = 3")
     assert ratecheck.prove(Claim(recursion, "R[k] <= 3")).verdict is Verdict.PROVED
     assert ratecheck.prove(Claim(recursion, "R[k] <= 2")).verdict is Verdict.UNDECIDED
+
+
+def test_a_float_keeps_its_last_digits_inside_sympy():
+    R = sympy.IndexedBase("R")
+    creeping = Recursion(R[k + 1] <= 1.000000000000001 * R[k], ONE)
+    assert ratecheck.prove(Claim(creeping, "R[k] <= 1")).witness.k == 1
+
+
+def test_a_window_may_be_switched_off_from_inside():
+    recursion = Recursion("R[k+1] <= R[k]/2 + sum(q*R[k-2..k])", ONE, {"q": 0})
+    assert ratecheck.prove(Claim(recursion, "R[k] <= 0.5^k")).verdict is Verdict.PROVED
 
 
 def test_a_bound_with_a_pole_is_not_proved():

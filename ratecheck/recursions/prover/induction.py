@@ -143,7 +143,7 @@ class Induction:
         for term in body.atoms(sympy.Indexed):
             form = self._forms[term.base.name]
             oldest, newest = at(form, low), at(form, high)
-            if oldest != newest and (direction := self._direction(term.base.name)):
+            if form.has(k) and (direction := self._direction(term.base.name)):
                 extremes[term] = newest if direction == self._side else oldest
             else:
                 extremes[term] = (Maximum if self._side is Side.UPPER else Minimum)(oldest, newest)
