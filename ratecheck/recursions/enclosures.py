@@ -32,6 +32,9 @@ Evaluator = Callable[[Sequence[Number]], Number]
 BITS = 192
 """The working precision, unless more turns out to be needed."""
 
+# Longer fractions cost far more than balls do, because every sum and product takes a gcd.
+_QUICK_BITS = 256
+
 
 def precision(bits: int) -> AbstractContextManager[object]:
     """Set Arb's precision, which is global, for a `with` block."""
@@ -95,7 +98,7 @@ def power(base: Number, exponent: Number) -> Number:
     """Return base^exponent. Arb's own power is NaN on a ball that touches 0."""
     if type(exponent) is fmpq and exponent.q == 1:
         whole = exponent.p
-        if type(base) is fmpq and base and abs(whole) * base.height_bits() <= MAX_EXACT_BITS:
+        if type(base) is fmpq and base and abs(whole) * base.height_bits() <= _QUICK_BITS:
             return base**whole
         return arb(base) ** whole
     base = arb(base)

@@ -54,10 +54,12 @@ class _Shield:
             return sympy.expand_log(sympy.log(self._power(node.args[0], sympy.S.One)))
         if isinstance(node, POWERS):
             base, exponent = node.args
-            if exponent.is_Integer and abs(exponent) <= _MAX_EXPANDED_POWER:
+            is_small = exponent.is_Integer and abs(exponent) <= _MAX_EXPANDED_POWER
+            # A power of a fraction is still standing only if it is too long to carry out.
+            if is_small and not (base.is_Rational and base > 0):
                 return self.hide(base) ** exponent
             if self.is_positive(base):
-                return self._power(base, sympy.expand(self.hide(exponent)))
+                return self._power(base, sympy.expand(self.restore(self.hide(exponent))))
         return self.symbols.setdefault(sympy.Tuple(node), sympy.Dummy(real=True))
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:

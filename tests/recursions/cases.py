@@ -159,6 +159,15 @@ CASES = [
     Case("coupled, slower driver", ["x[k+1] <= x[k]/2 + y[k]^2", "y[k+1] <= 0.9*y[k]"], ["x[0] = 1", "y[0] = 1"], "x[k] <= 4*0.81^k", True),
     Case("whole history", "R[k+1] <= sum(R[0..k])/2^(k+1)", ONE, "R[k] <= 3/2^k", True),
     Case("Proposition 5 as printed", "R[k+1] <= R[k]/2 + R[k]^2/10", "R[1] = 1", "R[k] <= 0.6^k", False, 2, start=2),
+    Case("slow saturation above", "R[k+1] <= 0.999999*R[k] + 5e-7*max(R[k-5..k])^2", ONE, "R[k] <= 2.1*0.999999^k", True),
+    Case("slow saturation below", "R[k+1] <= 0.999999*R[k] + 5e-7*max(R[k-5..k])^2", ONE, "R[k] <= 1.9*0.999999^k", False),
+    Case("resting where it repels", prop5(10, q="0.1"), ONE, "R[k] <= 2*(1 - 1e-12)^k", False, int(mp.ceil(-mp.log(2) / mp.log1p(-mp.mpf("1e-12"))))),
+    Case("equal, repeated roots", "R[k+1] <= sqrt(R[k])", "R[0] = 2", "R[k] <= 2^(2^(-k))", True),
+    Case("equal, squaring 1e-400", "R[k+1] <= 3*R[k]^2", "R[0] = 1e-400", "R[k] <= (3e-400)^(2^k)/3", True),
+    Case("polynomial forcing, long window", "R[k+1] <= R[k]/2 + max(R[k-1000000..k])/4 + 1/(k+1)^2", ONE, "R[k] <= 1e14/(k+1)^2", True),
+    Case("growing mean, linear", "R[k+1] <= 0.9*R[k] + 0.05*mean(R[k-floor(k/2)..k])", ONE, "R[k] <= 100*0.9999^k", False),
+    Case("coupled pair, sharp rate", PAIR, "r[1] = 0.5", "r[k] <= 2*0.98^k", True),
+    Case("discounted twice", ["R[k+1] <= 0.9*R[k] + 0.001*S[k]", "S[k+1] <= 0.9*S[k] + max(R[k-5..k])^(3/2)"], [ONE, "S[0] = 0"], "R[k] <= (k+1)*0.9^k", True),
     Case("shifted claim", "R[k+1] <= R[k]/2", ONE, "R[k+1] <= R[0]/2^k/2.1", False, 0),
 ]
 # fmt: on

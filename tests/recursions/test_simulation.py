@@ -73,6 +73,11 @@ def test_an_exponent_out_of_reach_stops_the_run_and_says_so():
     assert "Stopped early" in result.note
 
 
+def test_rounding_does_not_push_the_envelope_off_a_level_that_repels():
+    resting = Recursion("R[k+1] <= 0.9*R[k] + 0.1*R[k]^2", ONE)
+    assert ratecheck.simulate(resting, steps=5000).last == 1
+
+
 def test_any_precision():
     found = envelope_values(Recursion(prop5(3), ONE), 50, digits=300)["R"][-1]
     assert abs(mp.mpf(found) / oracle.Envelope(prop5(3), ONE)("R", 50) - 1) < mp.mpf("1e-299")
@@ -95,6 +100,7 @@ def test_memory_is_for_the_window_alone():
         (prop5(0), ONE, {"rate": 0.9, "best_rate": 0.95, "largest_start": 4}),
         (prop5(10), "R[0] = 5", {"rate": math.inf, "best_rate": None, "largest_start": 4}),
         ("R[k+1] <= R[k]^2/2 + 1/4", ONE, {"rate": 1}),
+        (prop5(0, q="0.1"), ONE, {"rate": 1, "best_rate": 1, "largest_start": 1}),
         (prop5(10), "R[0] = 0", {"rate": 0, "last": 0}),
         (NIM, "r[0..2] = 0.2", {"rate": 0, "order": 2 ** (1 / 3), "largest_start": 0.5}),
         (FORCED, ONE, {"rate": 1, "power": -2}),
@@ -139,6 +145,14 @@ def test_steps_to_epsilon(rule, epsilon, steps, extrapolated):
     result = ratecheck.simulate(Recursion(rule, ONE), epsilon=epsilon)
     assert result.steps_extrapolated == extrapolated
     assert result.steps_to_epsilon == (pytest.approx(steps, rel=1e-6) if extrapolated else steps)
+
+
+def test_steps_to_epsilon_wait_for_a_late_rise():
+    creeping = Recursion("R[k+1] <= R[k] + 1e-12", "R[0] = 0")
+    assert ratecheck.simulate(creeping, epsilon="1e-3").steps_to_epsilon is None
+    hump = Recursion("R[k+1] <= 0.9999*R[k] + 0.9999^k", "R[0] = 0")
+    last_above = max(k for k in range(50_000) if k * 0.9999 ** (k - 1) > 3500)
+    assert ratecheck.simulate(hump, epsilon=3500).steps_to_epsilon == last_above + 1
 
 
 def test_unrolling_with_symbols():

@@ -21,6 +21,7 @@ _MAX_SEGMENTS = 600
 _MAX_INDEX_BITS = 2**13
 _MAX_RESIDUES = 128
 _FEW_RESIDUES = 6
+_PROBES = 48
 # A segment costs about as much as this many single points.
 _POINTWISE = 200
 
@@ -156,6 +157,9 @@ class _Bisection:
             ):
                 continue
             if segments == 0:
+                # Bisection from the left would creep up to a change of sign in ever finer steps.
+                if not self.first and (found := self._probe(start, stop)) is not None:
+                    return found
                 numerator = _without_denominators(self.f, start, stop)
                 if numerator not in (None, self.f):
                     return find_negative(numerator, start, stop, first=self.first)
@@ -182,6 +186,13 @@ class _Bisection:
             if not is_clear and sign(at(self.f, index)) < 0:
                 return index
         return None
+
+    def _probe(self, low: int, high: int | None) -> int | None:
+        """Look for a negative value on a coarse geometric grid."""
+        grid = (low * 3**n // 2**n for n in range(_PROBES))
+        with precision(BITS):
+            inside = (index for index in grid if high is None or index <= high)
+            return next((index for index in inside if self._quick((fmpq(index),)) < 0), None)
 
     def _certainly_negative(self, index: int) -> bool:
         with precision(BITS + 2 * index.bit_length()):

@@ -11,12 +11,12 @@ from ratecheck.recursions.budget import spend
 from ratecheck.recursions.enclosures import Number, enclose, evaluator, precision
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive
-from ratecheck.recursions.expressions import Expr, Power, k
+from ratecheck.recursions.expressions import Expr, k
 from ratecheck.recursions.normal_form import Goal
 from ratecheck.recursions.prover.comparison import ClosedForm, certain_sign
 from ratecheck.recursions.prover.induction import Induction
 from ratecheck.recursions.prover.prefix import Prefix
-from ratecheck.recursions.prover.shapes import Shape, t
+from ratecheck.recursions.prover.shapes import Shape, adapted, t
 from ratecheck.recursions.reals import decimal_number
 from ratecheck.recursions.roots import fixed_point, short_decimal
 
@@ -57,13 +57,12 @@ class Fitter:
         self.side, self.end, self.until = side, end, until
         self._symbols = {name: sympy.Dummy(name) for name in goal.system.rules}
         variables = [k, t, *self._symbols.values()]
-        factors = {name: Power(shape.factor, self._pace(name)) for name in self._symbols}
-        self._forms = {
-            name: factors[name] * (symbol + shape.correction)
-            for name, symbol in self._symbols.items()
-        }
-        self._factors = {name: evaluator(factor, [k, t]) for name, factor in factors.items()}
-        self._correction = evaluator(shape.correction, [k, t])
+        self._forms, self._factors, self._corrections = {}, {}, {}
+        for name, symbol in self._symbols.items():
+            own = adapted(shape, name, goal, prefix, end)
+            self._forms[name] = own.factor * (symbol + own.correction)
+            self._factors[name] = evaluator(own.factor, [k, t])
+            self._corrections[name] = evaluator(own.correction, [k, t])
         self._claimed = ClosedForm(self._forms[goal.name], variables)
         self._claim = ClosedForm(goal.bound, [k])
 
@@ -84,7 +83,7 @@ class Fitter:
         ]
         self._steps.reverse()
         self._furthest_steps = self._steps[:2]
-        self._checkpoints = _spread(max(goal.start, end + 1), until, offsets)
+        self._checkpoints = _spread(max(goal.start, end + 1), until, sorted({*offsets, 2**512}))
 
     def learn(self, role: str, index: int) -> None:
         """Add an index at which the verifier rejected a fit."""
@@ -100,12 +99,17 @@ class Fitter:
 
     def serving(self) -> dict[str, Expr] | None:
         """Return forms that serve, with as few digits as will do."""
-        limit = _CORRECTION_HALVINGS if self.shape.correction != 0 else self.prefix.bits // 2
+        limit = self.prefix.bits // 2 if self.shape.is_rate else _CORRECTION_HALVINGS
         for parameter, trial in self._bisect(self._judge, limit):
             if trial is _Trial.FITS:
-                constants = self._inductive(parameter, self._tight(parameter), self._serves)
+                tight = self._tight(parameter)
+                constants = self._inductive(parameter, tight, self._serves) or tight
                 digits = (2**n for n in range(1, (self.prefix.bits // 4).bit_length()))
-                found = (self._written(parameter, constants, n, self._serves) for n in digits)
+                tries = [(constants, n) for n in digits]
+                if self.side is Side.LOWER and not self._keeps(tight)(parameter, constants):
+                    # These only just close the sampled steps, and so may fail between them.
+                    tries.insert(0, ({name: c / 4 for name, c in constants.items()}, 2))
+                found = (self._written(parameter, *each, self._serves) for each in tries)
                 return next(filter(None, found), None)
         return None
 
@@ -148,21 +152,6 @@ class Fitter:
                 return high
             low = high
         return None
-
-    def _pace(self, name: str) -> Expr:
-        """Estimate the power of the claimed sequence that another one keeps pace with."""
-        first = max(map(self.goal.system.first_of, (name, self.goal.name)))
-        if name == self.goal.name or self.end < first + 64 or self.shape.correction != 0:
-            return sympy.S.One
-        ours, claimed = (
-            (
-                self.prefix.bound(each, self.end, self.side)
-                / self.prefix.bound(each, (self.end + first) // 2, self.side)
-            ).log()
-            for each in (name, self.goal.name)
-        )
-        pace = ours / claimed
-        return sympy.Rational(round(6 * float(pace)), 6) if abs(pace) < 8 else sympy.S.One
 
     def _bisect(
         self, judge: Callable[[fmpq], _Trial], halvings: int
@@ -229,7 +218,8 @@ class Fitter:
     def _needed(self, name: str, index: int, parameter: fmpq, value: Number) -> arb:
         """Return the constant with which the barrier takes `value` at `index`."""
         arguments = (fmpq(index), parameter)
-        needed: arb = arb(value) / self._factors[name](arguments) - self._correction(arguments)
+        factor, correction = self._factors[name], self._corrections[name]
+        needed: arb = arb(value) / factor(arguments) - correction(arguments)
         return needed
 
     def _demand(self, name: str, step: int, parameter: fmpq, constants: Constants) -> arb:

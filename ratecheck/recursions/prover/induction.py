@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import sympy
+from flint import fmpq
 
 from ratecheck.recursions.asymptotics.inequalities import is_nonnegative
+from ratecheck.recursions.enclosures import evaluator
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import resolve, sign
 from ratecheck.recursions.expressions import (
     POWERS,
     Expr,
+    Floor,
     Maximum,
     Minimum,
     Power,
@@ -132,8 +135,17 @@ class Induction:
 
     def _largest(self, body: Expr, low: Expr, high: Expr) -> Expr:
         if self._side is Side.LOWER:
-            return Maximum(self._body(body, low), self._body(body, high))
+            return self._likely_larger(self._body(body, low), self._body(body, high))
         return self._every_term(body, low, high)
+
+    def _likely_larger(self, oldest: Expr, newest: Expr) -> Expr:
+        """Bound a maximum from below. Either term will do, and one alone is easier to expand."""
+        if (oldest - newest).free_symbols <= {k}:
+            excess, span = evaluator(oldest - newest, [k]), self._spans[-1]
+            steps = [self._prefix_end + 1, span[0] + 1, span[1] or span[0] + 2**40]
+            if all(excess((fmpq(step),)) > 0 for step in steps):
+                return oldest
+        return Maximum(oldest, newest)
 
     def _every_term(self, body: Expr, low: Expr, high: Expr) -> Expr:
         """Bound each of the terms low..high, by the ends of a monotone barrier."""
@@ -156,6 +168,9 @@ class Induction:
         if count.is_Integer:
             chunks = min(count, _MAX_CHUNKS)
             cuts = [low + count * chunk // chunks for chunk in range(chunks + 1)]
+        elif self._side is Side.LOWER:
+            # Judged by its newest term alone, a growing window would seem to have no delay.
+            cuts.insert(1, low + Floor(count / 2))
         return sympy.Add(*((b - a) * self._every_term(body, a, b - 1) for a, b in pairwise(cuts)))
 
 

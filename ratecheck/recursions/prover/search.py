@@ -19,8 +19,16 @@ from ratecheck.recursions.monotone import at_zero
 from ratecheck.recursions.normal_form import Goal
 from ratecheck.recursions.prover.barrier import Breach, VerifiedBarrier, verify
 from ratecheck.recursions.prover.fitting import Fitter
+from ratecheck.recursions.prover.forecast import gains_on_claim, outruns_claim
 from ratecheck.recursions.prover.prefix import Prefix
-from ratecheck.recursions.prover.shapes import CONSTANT, Shape, exact_guesses, misfit, shapes
+from ratecheck.recursions.prover.shapes import (
+    CONSTANT,
+    Shape,
+    exact_guesses,
+    resting_level,
+    misfit,
+    shapes,
+)
 
 Forms = dict[str, Expr]
 Outcome = TypeVar("Outcome")
@@ -60,6 +68,7 @@ class Search:
     def decide(self) -> VerifiedBarrier | Refutation:
         """Prove or refute the goal, or raise `Inconclusive` or `OutOfTime`."""
         last_given = self.goal.system.last_given
+        put_off: list[int] = []
         with precision(self.prefix.bits):
             for length in PREFIX_LENGTHS:
                 spend()
@@ -67,7 +76,17 @@ class Search:
                 ahead = last_given + min(16 * length, _CHEAP_WALK)
                 if refutation := self._walk_to(max(end, ahead)):
                     return refutation
-                if outcome := self._try_barriers(end):
+                is_outrun = outruns_claim(self.goal, self.prefix, end)
+                sides = [Side.LOWER, Side.UPPER] if is_outrun else [Side.UPPER, Side.LOWER]
+                # While the claim looks true, a longer prefix is a better bet than a refutation.
+                is_late = length >= _SHARPENING_LENGTH
+                if not (is_late or is_outrun or gains_on_claim(self.goal, self.prefix, ahead)):
+                    put_off.append(end)
+                    sides = [Side.UPPER]
+                outcome = self._try_exact_forms(end, is_outrun) or self._try_shapes(end, sides)
+                while not outcome and is_late and put_off:
+                    outcome = self._try_shapes(put_off.pop(), [Side.LOWER])
+                if outcome:
                     return outcome
         raise Inconclusive(f"no barrier was found with a prefix of up to {length:,} steps")
 
@@ -96,17 +115,28 @@ class Search:
             for name, rule in system.rules.items()
         )
 
-    def _try_barriers(self, end: int) -> VerifiedBarrier | Refutation | None:
-        goal = self.goal
+    def _effort(self, end: int) -> int:
         # A barrier that is hard to verify must not hold up the others, but gets more room later.
-        effort = _EFFORT + 2 * (end - goal.system.last_given)
-        for form in exact_guesses(goal, self.prefix, end):
-            with suppress(Inconclusive), giving_up_after(effort):
+        return _EFFORT + 2 * (end - self.goal.system.last_given)
+
+    def _try_exact_forms(self, end: int, is_outrun: bool) -> VerifiedBarrier | Refutation | None:
+        goal, resting = self.goal, None
+        for form in exact_guesses(goal, self.prefix, end, with_claim=not is_outrun):
+            with suppress(Inconclusive), giving_up_after(self._effort(end)):
                 return self._proof(dict.fromkeys(goal.system.rules, form), end)
+        with suppress(Inconclusive), giving_up_after(self._effort(end)):
+            if (level := resting_level(goal, self.prefix, end)) and self._envelope_exists:
+                fitter = Fitter(goal, self.prefix, CONSTANT, Side.LOWER, end)
+                resting = self._refutation(fitter, dict.fromkeys(goal.system.rules, level))
+        return self._earliest(resting, fitter) if resting and self.wants_first_failure else resting
+
+    def _try_shapes(self, end: int, sides: list[Side]) -> VerifiedBarrier | Refutation | None:
+        goal = self.goal
+        attempts = [each for side in sides for each in self._attempts(end) if each[0] is side]
         for shape in shapes(goal, self.prefix, end):
-            for side, until in self._attempts(end):
+            for side, until in attempts:
                 outcome = None
-                with suppress(Inconclusive), giving_up_after(effort):
+                with suppress(Inconclusive), giving_up_after(self._effort(end)):
                     fitter = Fitter(goal, self.prefix, shape, side, end, until)
                     outcome = self._fit(fitter)
                 if isinstance(outcome, Refutation) and self.wants_first_failure:
@@ -157,15 +187,35 @@ class Search:
                     return early
                 for shape in self._like_envelope(end, _CLOSE_FIT):
                     refutation = self._raise_lower(refutation, shape, end, fitter.until)
-                    refutation = self._lower_upper(refutation, shape, end)
+                    # No shape follows a growing delay closely enough to pin down so far a failure.
+                    if self.goal.system.delay is not None or refutation.index < 2**64:
+                        refutation = self._lower_upper(refutation, shape, end)
                     if self.holds_through + 1 == refutation.index:
                         return refutation
             if refutation.upper is None:
                 refutation = self._lower_upper(refutation, CONSTANT, fitter.end)
             is_near = refutation.index <= last_given + 4 * WITHIN_REACH
             last = refutation.index if is_near else last_given + WITHIN_REACH
+            if not is_near:
+                self._leap_to(last)
             return self._walk_to(last) or refutation
         return refutation
+
+    def _leap_to(self, last: int) -> None:
+        """Prove the claim up to `last` with a barrier, which is quicker than walking there."""
+        goal, end = self.goal, self.goal.system.last_given + _SHARPENING_LENGTH
+        if not end <= self.holds_through < last - _CHEAP_WALK:
+            return
+
+        def leap(forms: Forms) -> None:
+            upper = verify(self.prefix, forms, Side.UPPER, end, last)
+            upper.below(goal.name, goal.bound, self.holds_through + 1, last)
+            self.holds_through = last
+
+        with suppress(Inconclusive), giving_up_after(_SHARPENING_EFFORT):
+            shape = next(s for s in shapes(goal, self.prefix, end) if s.name == "geometric")
+            fitter = Fitter(goal, self.prefix, shape, Side.UPPER, end, last)
+            _refitting(fitter, fitter.serving, leap)
 
     def _like_envelope(self, end: int, tolerance: float) -> list[Shape]:
         """List the one or two shapes that follow the prefix best, if they do within `tolerance`."""

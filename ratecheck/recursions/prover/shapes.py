@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from flint import arb, fmpq
@@ -13,7 +13,7 @@ from ratecheck.recursions.asymptotics.series import Expander
 from ratecheck.recursions.enclosures import enclose, evaluator
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive, sign
-from ratecheck.recursions.expressions import Expr, Log, Power, at, ends, k
+from ratecheck.recursions.expressions import POWERS, READS, Expr, Log, Power, at, ends, k
 from ratecheck.recursions.monotone import at_zero
 from ratecheck.recursions.normal_form import Goal
 from ratecheck.recursions.prover.prefix import Prefix
@@ -23,6 +23,7 @@ t = sympy.Dummy("t")
 """A shape's free parameter. Past the prefix, a larger t gives a higher barrier."""
 
 _LONG_ENOUGH = 8
+_SOON = 2048
 _STEEPEST_POWER = 8
 _NEGLIGIBLE = arb((1, -100))
 _INVISIBLE = arb((1, -120))
@@ -43,18 +44,23 @@ class Shape:
     expansions: int = 6
     """How often the step may be quadrupled."""
     is_ratio: bool = False
-    """Whether t is the ratio of a geometric sequence."""
+    """Whether t must stay positive, as the ratio of a geometric sequence does."""
+    is_rate: bool = False
+    """Whether t sets the rate in the long run, so that every digit of it may matter."""
 
 
 CONSTANT = Shape("constant", sympy.S.One)
 
 
-def exact_guesses(goal: Goal, prefix: Prefix, end: int) -> Iterator[Expr]:
+def exact_guesses(
+    goal: Goal, prefix: Prefix, end: int, *, with_claim: bool = True
+) -> Iterator[Expr]:
     """Yield forms that may meet the envelope with equality, which no numerical fit could find.
 
     They are the claim, and the claim less a gap that closes like σᵏ or like 1/k.
     """
-    yield goal.bound
+    if with_claim:
+        yield goal.bound
     if end > goal.system.last_given + 2 * _LONG_ENOUGH:
         return
     with suppress(Inconclusive):
@@ -65,6 +71,40 @@ def exact_guesses(goal: Goal, prefix: Prefix, end: int) -> Iterator[Expr]:
                 yield goal.bound - a * Power(b / a, k - end)
             if sign(1 / a + 1 / c - 2 / b) == 0:
                 yield goal.bound - 1 / (1 / a + (1 / b - 1 / a) * (k - end))
+
+
+def resting_level(goal: Goal, prefix: Prefix, end: int) -> Expr | None:
+    """Return the constant that the envelope seems to rest at.
+
+    A fit would miss a level that repels, since the least rounding error falls away from it.
+    """
+    if end > goal.system.last_given + 2 * _LONG_ENOUGH:
+        return None
+    near = [prefix.bound(goal.name, end + n, Side.UPPER) for n in range(3)]
+    if all(abs(value - near[0]) < near[0] * _NEGLIGIBLE for value in near):
+        return prefix.exact(goal.name, end)
+    return None
+
+
+def adapted(shape: Shape, name: str, goal: Goal, prefix: Prefix, end: int) -> Shape:
+    """Adapt a shape to a sequence that keeps pace with a power of the claimed one."""
+    first = max(map(goal.system.first_of, (name, goal.name)))
+    if name == goal.name or end < first + 64:
+        return shape
+    middle = (end + first) // 2
+    ours, claimed = (
+        (prefix.bound(each, end, Side.UPPER) / prefix.bound(each, middle, Side.UPPER)).log()
+        for each in (name, goal.name)
+    )
+    if not abs(ours / claimed) < _STEEPEST_POWER:
+        return shape
+    pace = round(6 * float(ours / claimed))
+    factor = Power(shape.factor, sympy.Rational(pace, 6))
+    # A sequence that is driven at its own rate gains a factor k on its driver.
+    lag = (ours - claimed * pace / 6) / arb(fmpq(end + 1 - first, middle + 1 - first)).log()
+    if abs(lag + 1) < 0.125:
+        factor /= k + 1 - goal.system.first
+    return replace(shape, factor=factor, correction=shape.correction * int(pace == 6))
 
 
 def shapes(goal: Goal, prefix: Prefix, end: int) -> list[Shape]:
@@ -113,13 +153,16 @@ def _shapes(goal: Goal, prefix: Prefix, end: int) -> Iterator[Shape]:
 
     def exponential(name: str, factor: Expr, growth: Expr) -> Shape:
         start = exponent_of(growth)
-        return Shape(name, factor, start=start, scale=_scale(start))
+        return Shape(name, factor, start=start, scale=_scale(start), is_rate=True)
 
     rate = max(min(exponent_of(k), arb(64)), arb(-64))
     scale = _scale(rate.exp() * -(-abs(rate)).expm1())
-    yield Shape("geometric", Power(t, k), sympy.S.Zero, rate.exp().mid(), scale, 30, is_ratio=True)
+    step = rate.exp().mid()
+    yield Shape("geometric", Power(t, k), sympy.S.Zero, step, scale, 30, True, is_rate=True)
 
     yield exponential("polynomial", Power(position, t), Log(position))
+    if "claim" in factors:
+        yield from _postponed(goal, factors["claim"], end)
     for name, factor in factors.items():
 
         def ratio(index: int, factor: Expr = factor) -> arb:
@@ -135,11 +178,44 @@ def _shapes(goal: Goal, prefix: Prefix, end: int) -> Iterator[Shape]:
     if "claim" in factors:
         claim = factors["claim"]
         way = 1 if enclose(at(claim, end + 2**20) - at(claim, end)) > 0 else -1
-        yield Shape("power", Power(claim, way * t), start=arb(way), scale=_scale(arb(1)))
+        raised = Power(claim, way * t)
+        yield Shape("power", raised, start=arb(way), scale=_scale(arb(1)), is_rate=True)
+        yield from _saturating(goal, claim, envelope, earlier, end)
         # Room for higher-order terms that are too small to see in the prefix.
         room = (envelope(end) / enclose(at(claim, end)) * _INVISIBLE).mid()
         if room > 0 and _is_moderate(room):
             yield Shape("claim + room", claim, -t / position, room, room, 30)
+
+
+def _postponed(goal: Goal, claim: Expr, end: int) -> Iterator[Shape]:
+    """Yield a polynomial fall at k + t, which starts gently enough for a slow recursion."""
+    near, far = (enclose(Log(at(claim, 2 * n) / at(claim, n))) for n in (2**40, 2**80))
+    if goal.system.delay is not None and 2 * near < far < near / 2:
+        start = arb(16 * (end - goal.system.first + goal.system.delay))
+        yield Shape("postponed", at(claim, k + t), sympy.S.Zero, start, start / 4, 30, True)
+
+
+def _saturating(
+    goal: Goal, claim: Expr, envelope: Callable[[int], arb], earlier: int, end: int
+) -> Iterator[Shape]:
+    """Yield the solution of Bernoulli's x′ = −a·x + b·x^η, where x′ = −a·x follows the claim."""
+    rules = goal.system.rules.values()
+    powers = {p.args[1] for rule in rules for p in rule.atoms(*POWERS) if p.args[0].has(*READS)}
+    excess = min((power - 1 for power in powers if power.is_Rational and power > 1), default=None)
+    if excess is None or not enclose(at(claim, end)) > 0:
+        return
+    fading = Power(claim * decimal_number(1 / enclose(at(claim, end)), 2), excess)
+    # envelope/claim, to the power −excess, is then a line in `fading`.
+    old, new = (
+        (enclose(at(claim, index)) / envelope(index)) ** enclose(excess) for index in (earlier, end)
+    )
+    before, now, later = (enclose(at(fading, index)) for index in (earlier, end, end + _SOON))
+    slope = (old - new) / (before - now)
+    start = slope / (new - slope * now)
+    # If the power soon stops mattering, a longer prefix is the quicker way past it.
+    if start > _NEGLIGIBLE and _is_moderate(start) and now / 1024 < later < now:
+        factor = claim * Power(1 + t * fading, -1 / excess)
+        yield Shape("saturating", factor, start=start.mid(), scale=_scale(start))
 
 
 def _is_moderate(value: arb) -> bool:

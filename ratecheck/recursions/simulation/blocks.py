@@ -15,7 +15,7 @@ from ratecheck.recursions.asymptotics.inequalities import is_nonnegative
 from ratecheck.recursions.enclosures import BITS, precision
 from ratecheck.recursions.envelope import MAX_EXPONENT_BITS, Side, Walk
 from ratecheck.recursions.exact import Inconclusive, accurate
-from ratecheck.recursions.expressions import Expr, ends, k
+from ratecheck.recursions.expressions import READS, Ceiling, Expr, Floor, ends, k
 from ratecheck.recursions.monotone import is_linear, linear_terms
 from ratecheck.recursions.system import System
 
@@ -46,7 +46,7 @@ class OutOfRange(Exception):
     """The envelope cannot be followed past `index`."""
 
     def __init__(self, index: int) -> None:
-        super().__init__(f"the envelope is undefined, or its exponent too long, after k = {index}")
+        super().__init__(f"the envelope is undefined, or needs too many digits, after k = {index}")
         self.index = index
 
 
@@ -82,16 +82,22 @@ def precise_blocks(
     """Yield the envelope with about `bits` correct bits.
 
     A superlinear recursion loses as many bits as its values' exponents are long, so the walk
-    starts again with more whenever they outgrow the spare ones.
+    starts again with more whenever they outgrow the spare ones. It also loses bits while it stays
+    near a level that repels, which shows as a gap to a second walk that rounds down.
     """
     spare, length = 64, _WALK_BLOCK
-    walk = Walk(system, Side.UPPER, bits=bits + 2 * spare, forget=True)
+    sides = [Side.UPPER, Side.LOWER] if _may_repel(system) else [Side.UPPER]
+    walks = [Walk(system, side, bits=bits + 2 * spare, forget=True) for side in sides]
     low, first = system.first, system.first if first is None else first
     while low <= last:
         high = min(low + length - 1, last if low >= first else first - 1)
         try:
-            values = {name: _padded(walk, name, low, high) for name in system.rules}
+            both = [{n: _padded(walk, n, low, high) for n in system.rules} for walk in walks]
+            values = both[0]
             longest = max(each[-1].man_exp()[1].bit_length() for each in values.values())
+            ends_of_block = ((each[-1], both[-1][name][-1]) for name, each in values.items())
+            if any(down > 0 and up - down > up * arb((1, -bits)) for up, down in ends_of_block):
+                longest = max(longest, spare + 1)
         except Inconclusive:
             longest = MAX_EXPONENT_BITS + 1
         if longest > MAX_EXPONENT_BITS:
@@ -100,11 +106,18 @@ def precise_blocks(
             length = 1
         elif longest > spare:
             spare, first, low = 4 * longest, max(first, low), system.first
-            walk = Walk(system, Side.UPPER, bits=bits + 2 * spare, forget=True)
+            walks = [Walk(system, side, bits=bits + 2 * spare, forget=True) for side in sides]
         else:
             if low >= first:
                 yield _PreciseBlock(range(low, high + 1), values)
             low = high + 1
+
+
+def _may_repel(system: System) -> bool:
+    """Tell whether a rule is nonlinear, and has no jump that would part the two walks for good."""
+    rules = system.rules.values()
+    has_jump = any(node.has(*READS) for rule in rules for node in rule.atoms(Floor, Ceiling))
+    return not has_jump and not all(map(is_linear, rules))
 
 
 def _padded(walk: Walk, name: str, low: int, high: int) -> list[arb]:

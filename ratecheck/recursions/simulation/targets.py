@@ -77,10 +77,11 @@ def steps_to_reach(
     if asymptotic is not None and asymptotic > 1:
         return None
     target, margin = _logarithm(epsilon), _FIRST_HORIZON + 2 * (system.delay or 0)
+    limit = epsilon * (1 + sympy.Rational(1, 10**40))
     with precision(BITS):
-        tolerance = enclose(epsilon * (1 + sympy.Rational(1, 10**40)))
+        tolerance = enclose(limit)
+    last_above = system.last_given - 1
     for horizon in (8 * _FIRST_HORIZON, _furthest(system)):
-        last_above = system.last_given - 1
         try:
             for block in blocks(system, system.last_given + horizon):
                 logarithms = block.logarithms(name)
@@ -89,7 +90,13 @@ def steps_to_reach(
                 above = (index for index in indices if block.value(name, index) > tolerance)
                 last_above = max(last_above, next(above, last_above))
                 if block.indices.stop > last_above + margin:
-                    return last_above + 1 - system.last_given, True
+                    # A slow rise or a late hump can follow any number of quiet steps.
+                    start = max(last_above + 1, system.first_of(name))
+                    outcome = ask_prover(Goal(system, name, limit, start))
+                    if not isinstance(outcome, Refutation):
+                        return last_above + 1 - system.last_given, True
+                    if (last_above := outcome.index) > system.last_given + _furthest(system):
+                        return None
         except OutOfRange as stopped:
             has_fallen = last_above < stopped.index
             return (last_above + 1 - system.last_given, True) if has_fallen else None
