@@ -7,7 +7,7 @@ import ast
 import operator
 import re
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 
 import mpmath
 
@@ -15,13 +15,30 @@ mp = mpmath.mp.clone()
 mp.dps = 450
 TIE = mp.mpf("1e-300")
 LONG_WINDOW = 400
+GUARD_BITS = 256
+
+
+@lru_cache(2**12)
+def logarithm(base):
+    with mp.extraprec(GUARD_BITS):
+        return mp.log(base)
+
+
+@lru_cache(2**14)
+def power(base, exponent):
+    """Return base^exponent. One exponential is cheaper than the squarings for a huge exponent."""
+    if base > 0 and 2**20 < abs(exponent) < 2 ** (GUARD_BITS - 32):
+        with mp.extraprec(GUARD_BITS):
+            return mp.exp(logarithm(base) * exponent)
+    return base**exponent
+
 
 OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
+    ast.Pow: power,
 }
 FUNCTIONS = {
     "sqrt": mp.sqrt,
@@ -55,45 +72,70 @@ def open_window(node):
     return next(filter(None, map(open_window, ast.iter_child_nodes(node))), None)
 
 
-def evaluate(text, k, read=None, first=0):
-    """Evaluate a formula at k. `read(name, index)` gives the sequences."""
+@cache
+def compiled(node):
+    """Turn a tree into a function of (k, j, read, first), which remembers what it can."""
+    function = meaning(node)
+    parts = list(ast.walk(node))
+    if any(isinstance(part, ast.Subscript) for part in parts):
+        return function
+    if any(isinstance(part, ast.Name) and part.id == "k" for part in parts):
+        of_k = lru_cache(2**10)(lambda k: function(k, None, None, None))
+        return lambda k, *_: of_k(k)
+    constant = function(None, None, None, None)
+    return lambda *_: constant
 
-    def value(node, j=None):
-        match node:
-            case ast.Constant():
-                return mp.mpf(node.value)
-            case ast.Name(id="k"):
-                return mp.mpf(k)
-            case ast.UnaryOp(op=ast.USub()):
-                return -value(node.operand, j)
-            case ast.BinOp():
-                return OPERATORS[type(node.op)](value(node.left, j), value(node.right, j))
-            case ast.Subscript(slice=ast.Slice()):
-                return read(node.value.id, j)
-            case ast.Subscript():
-                return read(node.value.id, max(int(value(node.slice)), first))
-            case ast.Call(func=ast.Name(id=name)):
-                return FUNCTIONS[name](*(argument(name, each, j) for each in node.args))
-        raise AssertionError(ast.dump(node))
 
-    def argument(name, node, j):
-        if name not in ("max", "sum", "mean") or not (window := open_window(node)):
-            return value(node, j)
-        low, high = max(int(value(window.slice.lower)), first), int(value(window.slice.upper))
+def meaning(node):
+    match node:
+        case ast.Constant():
+            return lambda *_: mp.mpf(node.value)
+        case ast.Name(id="k"):
+            return lambda k, *_: mp.mpf(k)
+        case ast.UnaryOp(op=ast.USub()):
+            operand = compiled(node.operand)
+            return lambda *at: -operand(*at)
+        case ast.BinOp():
+            apply, left, right = OPERATORS[type(node.op)], compiled(node.left), compiled(node.right)
+            return lambda *at: apply(left(*at), right(*at))
+        case ast.Subscript(slice=ast.Slice()):
+            return lambda k, j, read, first: read(node.value.id, j)
+        case ast.Subscript():
+            index = compiled(node.slice)
+            return lambda k, j, read, first: read(node.value.id, max(int(index(k)), first))
+        case ast.Call(func=ast.Name(id=name)):
+            arguments = [argument(name, each) for each in node.args]
+            return lambda *at: FUNCTIONS[name](*(each(*at) for each in arguments))
+    raise AssertionError(ast.dump(node))
+
+
+def argument(name, node):
+    body = compiled(node)
+    if name not in ("max", "sum", "mean") or not (window := open_window(node)):
+        return body
+    lower, upper = compiled(window.slice.lower), compiled(window.slice.upper)
+
+    def aggregate(k, _, read, first):
+        low, high = max(int(lower(k)), first), int(upper(k))
         if high - low <= LONG_WINDOW:
             indices = range(low, high + 1)
         elif name == "max":
             indices = [*range(low, low + 20), *range(low, high, (high - low) // 20), high]
         else:
             raise TooLong
-        terms = [value(node, index) for index in indices]
+        terms = [body(k, index, read, first) for index in indices]
         if not terms:
             return mp.zero
         return (
             max(terms) if name == "max" else mp.fsum(terms) / (len(terms) if name == "mean" else 1)
         )
 
-    return value(parse(text))
+    return aggregate
+
+
+def evaluate(text, k, read=None, first=0):
+    """Evaluate a formula at k. `read(name, index)` gives the sequences."""
+    return compiled(parse(text))(k, None, read, first)
 
 
 def at_most(left, right):

@@ -10,6 +10,7 @@ from ratecheck.recursions import Claim, Recursion, k
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.normal_form import system_of
+from ratecheck.recursions.prover import search
 from ratecheck.recursions.prover.barrier import verify
 from ratecheck.recursions.prover.prefix import Prefix
 from ratecheck.recursions.syntax import parse_expression
@@ -74,9 +75,10 @@ def test_a_window_may_be_switched_off_from_inside():
     assert ratecheck.prove(Claim(recursion, "R[k] <= 0.5^k")).verdict is Verdict.PROVED
 
 
-def test_a_bound_with_a_pole_is_not_proved():
+def test_a_bound_with_a_pole_is_not_proved(monkeypatch):
+    monkeypatch.setattr(search, "PREFIX_LENGTHS", (0, 16, 256))
     claim = Claim(Recursion("R[k+1] <= R[k]/2", ONE), "R[k] <= 1 + 1/(k - 10000)^2")
-    assert ratecheck.prove(claim, timeout=3).verdict is Verdict.UNDECIDED
+    assert ratecheck.prove(claim, timeout=120).verdict is Verdict.UNDECIDED
 
 
 def test_a_timeout_says_how_far_the_search_got():

@@ -1,5 +1,9 @@
 """Random recursions and claims, held against the naive oracle."""
 
+import math
+from contextlib import suppress
+from unittest.mock import patch
+
 import pytest
 from hypothesis import assume, event, given, settings
 from hypothesis import strategies as st
@@ -10,10 +14,11 @@ from ratecheck.recursions import Claim, Recursion, envelope_values
 from ratecheck.recursions.asymptotics.inequalities import find_negative
 from ratecheck.recursions.asymptotics.monomials import Segment
 from ratecheck.recursions.asymptotics.series import Expander
-from ratecheck.recursions.budget import OutOfTime, time_limit
+from ratecheck.recursions.budget import giving_up_after
 from ratecheck.recursions.enclosures import BITS, precision
 from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.printing import text
+from ratecheck.recursions.prover import search
 from ratecheck.recursions.syntax import parse_expression
 from tests.recursions import oracle
 from tests.recursions.oracle import mp
@@ -67,7 +72,9 @@ def close_claims(draw):
 @given(close_claims())
 def test_verdicts_agree_with_a_naive_simulation(drawn):
     rules, initial, bound, start = drawn
-    result = ratecheck.prove(Claim(Recursion(rules, initial), bound, start), timeout=1)
+    # Limits on work, and not on time, give the same verdicts on every machine.
+    with patch.multiple(search, PREFIX_LENGTHS=(0, 16, 256), WITHIN_REACH=1000, _EFFORT=3000):
+        result = ratecheck.prove(Claim(Recursion(rules, initial), bound, start), timeout=math.inf)
     event(result.verdict)
     envelope = oracle.Envelope(rules, initial)
     failures = (
@@ -76,7 +83,7 @@ def test_verdicts_agree_with_a_naive_simulation(drawn):
         if not oracle.at_most(*oracle.sides(bound, k, envelope))
     )
     if (first := next(failures, None)) is not None:
-        assert result.verdict is not Verdict.PROVED
+        assert result.verdict is Verdict.REFUTED
         assert result.holds_through is None or result.holds_through < first
         assert result.witness is None or not result.witness.first or result.witness.k == first
     elif result.witness:
@@ -153,11 +160,11 @@ def test_series_enclose_their_functions(formula, low, length):
 @settings(max_examples=40)
 @given(differences(), one_of([1, 50, 10**4]))
 def test_signs_for_all_k(formula, low):
-    try:
-        with time_limit(0.5):
-            found = find_negative(parse_expression(formula), low, 10**5, first=True)
-    except (Inconclusive, OutOfTime):
-        assume(False)
+    answers = []
+    with suppress(Inconclusive), giving_up_after(10_000):
+        answers.append(find_negative(parse_expression(formula), low, 10**5, first=True))
+    assume(answers)
+    (found,) = answers
     left, right = formula.split(") - (")
     for k in oracle.samples(low, 10**5 if found is None else found - 1):
         assert oracle.at_most(oracle.evaluate(f"({right}", k), oracle.evaluate(f"{left})", k))

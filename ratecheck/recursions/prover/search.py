@@ -79,7 +79,7 @@ class Search:
                 is_outrun = outruns_claim(self.goal, self.prefix, end)
                 sides = [Side.LOWER, Side.UPPER] if is_outrun else [Side.UPPER, Side.LOWER]
                 # While the claim looks true, a longer prefix is a better bet than a refutation.
-                is_late = length >= _SHARPENING_LENGTH
+                is_late = length >= min(_SHARPENING_LENGTH, PREFIX_LENGTHS[-1])
                 if not (is_late or is_outrun or gains_on_claim(self.goal, self.prefix, ahead)):
                     put_off.append(end)
                     sides = [Side.UPPER]
