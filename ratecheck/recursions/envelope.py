@@ -12,6 +12,7 @@ from enum import IntEnum
 import sympy
 from flint import arb, fmpq
 
+from ratecheck.recursions.budget import spend
 from ratecheck.recursions.enclosures import BITS, Number, evaluator, maximum, precision
 from ratecheck.recursions.exact import Inconclusive, accurate, function_of_index
 from ratecheck.recursions.expressions import (
@@ -30,6 +31,7 @@ MAX_EXPONENT_BITS = 2**14
 """A doubly exponential envelope is out of reach once its exponent needs this many bits."""
 
 _ZERO = arb(0)
+_TERMS_A_CHECK = 4096
 
 
 class Side(IntEnum):
@@ -164,6 +166,8 @@ class SlidingWindow:
             self._pivot = self._newest = last
             stored[:], self._after_pivot = [term(last)], None
         while len(stored) <= self._pivot - first:
+            if len(stored) % _TERMS_A_CHECK == 0:
+                spend()
             stored.append(combine(stored[-1], term(self._pivot - len(stored))))
         while self._newest < last:
             self._newest += 1

@@ -87,8 +87,8 @@ def goal_of(claim: Claim) -> Goal:
         sign(at(bound, start))
     except Inconclusive:
         raise InputError(
-            f"{recursion._place('claim')}: the bound is undefined at k = {start - shift}. "
-            "Use `from` to start later."
+            f"{recursion._place('claim')}: the bound is too large, or undefined at "
+            f"k = {start - shift}. Use `from` to start later."
         ) from None
     return Goal(system, name, bound, start, shift)
 
@@ -186,7 +186,7 @@ def _plain_window(window: Expr, first_step: int) -> Expr:
             f"inside {text(window)}, only the window itself may depend on k. Move the rest outside."
         )
     if isinstance(window, WindowMax):
-        # max(a·x) = a·max(x) only for a ≥ 0, and outside the window other terms could hide the sign.
+        # max(a·x) = a·max(x) only for a ≥ 0, and once outside, other terms could hide its sign.
         (factor,) = terms.values()
         if not parameter_names(factor):
             require_coefficient(factor, window, first_step)

@@ -89,6 +89,8 @@ CASES = [
     Case("long window, staircase", prop5(10**6), ONE, "R[k] <= 0.95^ceil(k/1000001)", True),
     Case("long window, short stairs", fact1(10**6), ONE, "R[k] <= 0.95^ceil(k/50000)", False, 650001),
     Case("long window, slow failure", fact1(10**6), ONE, "R[k] <= 0.95^ceil(k/73500)", False),
+    Case("long window, under the start", fact1(10**6), ONE, "R[k] <= 0.6*0.9999999^k", True, start=100),
+    Case("long window, narrow stairs", prop5(10**6), ONE, "R[k] <= 0.95^ceil(k/500000)", True),
     Case("long window, nonlinear", prop5(10**6), ONE, "R[k] <= 2*0.9999995^k", True),
     Case("long mean", "R[k+1] <= mean(R[k-1000000..k])/2", ONE, "R[k] <= 0.9999995^k", True),
     Case("long mean, false", "R[k+1] <= mean(R[k-1000000..k])/2", ONE, "R[k] <= 10*0.999995^k", False),

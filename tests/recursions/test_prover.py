@@ -7,7 +7,8 @@ import sympy
 import ratecheck
 from ratecheck import Verdict
 from ratecheck.recursions import Claim, Recursion, k
-from ratecheck.recursions.envelope import Side
+from ratecheck.recursions.budget import OutOfTime, time_limit
+from ratecheck.recursions.envelope import Side, Walk
 from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.normal_form import system_of
 from ratecheck.recursions.prover import search
@@ -49,6 +50,9 @@ def test_the_recheck_rejects_a_forged_certificate():
         ("R[k+1] <= sum(R[k-50..k])/51", "1", Side.LOWER, 0),
         ("R[k+1] <= max(R[k-9..k-5])", "1", Side.LOWER, 0),
         ("R[k+1] <= max(R[floor(k/2)..k-5])", "1", Side.LOWER, 0),
+        # These fail only while the prefix is still in a long window.
+        (fact1(1000), "0.49", Side.UPPER, 100),
+        (fact1(1000), "0.7*0.9996^k", Side.UPPER, 100),
         ("R[k+1] <= R[k]^2", "-1", Side.LOWER, 0),
     ],
 )
@@ -88,3 +92,9 @@ def test_a_timeout_says_how_far_the_search_got():
     assert (result.verdict, result.certificate, result.witness) == (Verdict.UNDECIDED, None, None)
     assert "time limit" in result.reason
     assert result.holds_through >= 0
+
+
+def test_one_long_step_does_not_outlast_the_time_limit():
+    system = system_of(Recursion("R[k+1] <= mean(R[k-99999..k]^1.3)", "R[0..99999] = 1"))
+    with pytest.raises(OutOfTime), time_limit(-1):
+        Walk(system, Side.UPPER).value("R", 100_000)

@@ -24,6 +24,14 @@ from tests.recursions import oracle
 from tests.recursions.oracle import mp
 
 HORIZON = 120
+SHORT_SEARCH = {
+    "PREFIX_LENGTHS": (0, 16, 256),
+    "WITHIN_REACH": 1000,
+    "_CHEAP_WALK": 1024,
+    "_SHARPENING_LENGTH": 256,
+    "_EFFORT": 2000,
+    "_SHARPENING_EFFORT": 2000,
+}
 one_of = st.sampled_from
 
 
@@ -65,18 +73,17 @@ def close_claims(draw):
     start = draw(one_of([0, 0, 40]))
     least = max(values[k] / oracle.evaluate(shape, k) for k in range(start, HORIZON))
     constant = mp.nstr(least * draw(one_of([1 - 1e-12, 1 + 1e-12, 1.01, 1000])), 25)
-    return rules, initial, f"R[k] <= {constant}*{shape}".replace("e+", "e"), start
+    return rules, initial, f"R[k] <= {constant}*{shape}".replace("e+", "e"), start, envelope
 
 
 @settings(max_examples=40)
 @given(close_claims())
 def test_verdicts_agree_with_a_naive_simulation(drawn):
-    rules, initial, bound, start = drawn
+    rules, initial, bound, start, envelope = drawn
     # Limits on work, and not on time, give the same verdicts on every machine.
-    with patch.multiple(search, PREFIX_LENGTHS=(0, 16, 256), WITHIN_REACH=1000, _EFFORT=3000):
+    with patch.multiple(search, **SHORT_SEARCH):
         result = ratecheck.prove(Claim(Recursion(rules, initial), bound, start), timeout=math.inf)
     event(result.verdict)
-    envelope = oracle.Envelope(rules, initial)
     failures = (
         k
         for k in range(start, 2 * HORIZON)

@@ -30,6 +30,8 @@ from ratecheck.recursions.prover.prefix import Prefix
 
 _MAX_CHUNKS = 12
 _LOOKAHEAD = 16
+# A shorter prefix is covered by the barrier itself, which makes for the simpler proof.
+_SETTLED = 64
 
 Direction = Callable[[str], int]
 """Gives −1 for a barrier that never rises and 1 for one that never falls. 0 means either."""
@@ -70,6 +72,7 @@ class Induction:
             for end, is_low in zip(ends(read), (1, not isinstance(read, Window)), strict=True)
             if (k - end).is_Integer
         }
+        corners |= {c for c in map(self._prefix_leaves, self._system.reads) if c is not None}
         cuts = sorted(c for c in corners if c > prefix_end and (until is None or c < until))
         self._spans = [
             (low, None if stop is None else stop - 1)
@@ -89,11 +92,25 @@ class Induction:
             stretches.append(Stretch(low, high, images, tuple(dict.fromkeys(self._ranges))))
         return stretches
 
+    def _prefix_leaves(self, read: Expr) -> int | None:
+        """For a maximum over a window much longer than the prefix, find when the prefix leaves it.
+
+        Until then the prefix's own maximum stands in for it, so that an upper barrier need not
+        cover a start that is far above what follows.
+        """
+        lag, length = k - ends(read)[0], self._prefix_end - self._system.clip_of(read)
+        if self._side is Side.UPPER and isinstance(read, WindowMax) and lag.is_Integer:
+            return self._prefix_end + int(lag) if length > _SETTLED and 4 * length < lag else None
+        return None
+
     def _bound(self, read: Expr, step: int) -> Expr:
         """Bound one read, on the stretch that starts at `step`."""
         (low, high), clip = ends(read), self._system.clip_of(read)
         if low.is_Integer or ((k - low).is_Integer and at(low, step) <= clip):
             low = sympy.Integer(max(at(low, step), clip))
+        leaves = self._prefix_leaves(read)
+        if holds_prefix := leaves is not None and step < leaves:
+            low = sympy.Integer(clip)
         if not isinstance(read, Window):
             if low.is_Integer and low <= self._prefix_end:
                 return self._prefix.constant(read.base.name, int(low), self._side)
@@ -104,9 +121,8 @@ class Induction:
         # A window with a fixed start holds a known part of the prefix. Using it costs a rounding,
         # which would spoil the ties in a proof for all k, and there the barrier covers it anyway.
         known, start = sympy.S.Zero, low
-        wants_prefix = (
-            self._side is Side.LOWER or self._until is not None or not read.args[1].has(k)
-        )
+        is_endless = self._side is Side.UPPER and self._until is None
+        wants_prefix = holds_prefix or not is_endless or not read.args[1].has(k)
         if low.is_Integer and wants_prefix:
             split = min(int(resolve(at(high, self._prefix_end))), self._prefix_end)
             if split > low:

@@ -59,6 +59,7 @@ class Prefix:
         with precision(self.bits):
             body, total = evaluator(window.args[0], terms), arb(0)
             for row in zip(*columns, strict=True):
+                spend()
                 is_max = isinstance(window, WindowMax)
                 total = maximum(total, arb(body(row))) if is_max else total + body(row)
         return self._rounded(total, side)

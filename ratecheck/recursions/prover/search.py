@@ -25,8 +25,8 @@ from ratecheck.recursions.prover.shapes import (
     CONSTANT,
     Shape,
     exact_guesses,
-    resting_level,
     misfit,
+    resting_level,
     shapes,
 )
 
@@ -39,6 +39,8 @@ WITHIN_REACH = 20_000
 
 _CHEAP_WALK = 4096
 _SHARPENING_LENGTH = 2048
+# Before this, a growing delay has not yet shown the law that a lower barrier must follow.
+_GROWN_DELAY = 256
 _EFFORT = 12_000
 _SHARPENING_EFFORT = 5000
 _EXACT_FIT, _CLOSE_FIT = 1e-25, 1e-3
@@ -80,7 +82,9 @@ class Search:
                 sides = [Side.LOWER, Side.UPPER] if is_outrun else [Side.UPPER, Side.LOWER]
                 # While the claim looks true, a longer prefix is a better bet than a refutation.
                 is_late = length >= min(_SHARPENING_LENGTH, PREFIX_LENGTHS[-1])
-                if not (is_late or is_outrun or gains_on_claim(self.goal, self.prefix, ahead)):
+                looks_false = is_outrun or gains_on_claim(self.goal, self.prefix, ahead)
+                is_early = self.goal.system.delay is None and length < _GROWN_DELAY
+                if not is_late and (is_early or not looks_false):
                     put_off.append(end)
                     sides = [Side.UPPER]
                 outcome = self._try_exact_forms(end, is_outrun) or self._try_shapes(end, sides)
