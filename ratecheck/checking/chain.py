@@ -120,8 +120,13 @@ def _magnified(
     if not (lost and steps > 1 and step < _TINY_STEP and isinstance(run.source, OwnRun)):
         return {}
     # The error of a curvature-aided estimate is of the order of the step squared.
-    precise = Multiprecision(CONFIRMATION_DIGITS - 2 * math.floor(math.log10(step)))
-    return _results(Observation(setting.using(precise), run.source, steps, lost), lost)
+    digits = CONFIRMATION_DIGITS - 2 * math.floor(math.log10(step))
+    again = Observation(setting.using(Multiprecision(digits)), run.source, steps, lost)
+    how = f"float64 could not resolve it, so {steps} steps were run again at {digits} digits"
+    return {
+        link: replace(result, reason=result.reason or how)
+        for link, result in _results(again, lost).items()
+    }
 
 
 def _affordable(problem: FiniteSum, budget: int) -> int:

@@ -28,7 +28,7 @@ def test_results_contain_the_exact_value(a, b, operation):
 
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=20), st.integers(0, 25), st.integers(0, 3))
 def test_window_maxima(values, oldest, newest):
-    formulas = Formulas({V[k]: exactly(values)}, len(values), FLOAT64)
+    formulas = Formulas({"V": exactly(values)}, 0, len(values), FLOAT64)
     expected = [
         max((v for at, v in enumerate(values) if i - oldest <= at <= i - newest), default=0)
         for i in range(len(values))

@@ -39,7 +39,8 @@ def test_a_step_outside_28_still_checks_the_other_links(cli):
     assert (outcome.code, outcome.json["verdict"]) == (3, "inapplicable")
     assert verdicts(outcome) == ["holds"] * 4 + ["inapplicable"]
     (failed,) = [premise for premise in outcome.json["premises"] if not premise["satisfied"]]
-    assert (failed["left"], failed["right"]) == (0.1, outcome.json["step_limit"])
+    assert failed["left"] == 0.1
+    assert failed["right"] == pytest.approx(outcome.json["step_limit"], rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +67,14 @@ def test_weaker_constants_and_batches_hold(cli):
     assert (outcome.code, outcome.json["constants"]["K"]) == (0, 9)
 
 
-def test_a_step_too_small_to_measure_is_undecided(cli):
+def test_a_step_too_small_for_float64_is_judged_at_high_precision(cli):
+    outcome = cli("check", "ciag", "--step", 1e-320, "--passes", 2)
+    assert outcome.code == 0
+    assert "run again at" in outcome.out
+
+
+def test_a_step_too_small_to_measure_is_undecided(cli, monkeypatch):
+    monkeypatch.setattr("ratecheck.checking.chain._MAGNIFYING_BUDGET", 0)
     outcome = cli("check", "ciag", "--step", 1e-320, "--passes", 2, "--json")
     assert (outcome.code, outcome.json["verdict"]) == (3, "undecided")
 
