@@ -2,13 +2,16 @@ import copy
 import re
 
 import pytest
+import sympy
 
 import ratecheck
 from ratecheck import Verdict
-from ratecheck.recursions import Claim, Recursion
-from ratecheck.recursions.envelope import Side
+from ratecheck.recursions import Claim, Recursion, k
+from ratecheck.recursions.budget import OutOfTime, time_limit
+from ratecheck.recursions.envelope import Side, Walk
 from ratecheck.recursions.exact import Inconclusive
 from ratecheck.recursions.normal_form import system_of
+from ratecheck.recursions.prover import search
 from ratecheck.recursions.prover.barrier import verify
 from ratecheck.recursions.prover.prefix import Prefix
 from ratecheck.recursions.syntax import parse_expression
@@ -47,6 +50,9 @@ def test_the_recheck_rejects_a_forged_certificate():
         ("R[k+1] <= sum(R[k-50..k])/51", "1", Side.LOWER, 0),
         ("R[k+1] <= max(R[k-9..k-5])", "1", Side.LOWER, 0),
         ("R[k+1] <= max(R[floor(k/2)..k-5])", "1", Side.LOWER, 0),
+        # These fail only while the prefix is still in a long window.
+        (fact1(1000), "0.49", Side.UPPER, 100),
+        (fact1(1000), "0.7*0.9996^k", Side.UPPER, 100),
         ("R[k+1] <= R[k]^2", "-1", Side.LOWER, 0),
     ],
 )
@@ -62,9 +68,21 @@ def test_a_rule_that_turns_negative_proves_but_never_refutes():
     assert ratecheck.prove(Claim(recursion, "R[k] <= 2")).verdict is Verdict.UNDECIDED
 
 
-def test_a_bound_with_a_pole_is_not_proved():
+def test_a_float_keeps_its_last_digits_inside_sympy():
+    R = sympy.IndexedBase("R")
+    creeping = Recursion(R[k + 1] <= 1.000000000000001 * R[k], ONE)
+    assert ratecheck.prove(Claim(creeping, "R[k] <= 1")).witness.k == 1
+
+
+def test_a_window_may_be_switched_off_from_inside():
+    recursion = Recursion("R[k+1] <= R[k]/2 + sum(q*R[k-2..k])", ONE, {"q": 0})
+    assert ratecheck.prove(Claim(recursion, "R[k] <= 0.5^k")).verdict is Verdict.PROVED
+
+
+def test_a_bound_with_a_pole_is_not_proved(monkeypatch):
+    monkeypatch.setattr(search, "PREFIX_LENGTHS", (0, 16, 256))
     claim = Claim(Recursion("R[k+1] <= R[k]/2", ONE), "R[k] <= 1 + 1/(k - 10000)^2")
-    assert ratecheck.prove(claim, timeout=3).verdict is Verdict.UNDECIDED
+    assert ratecheck.prove(claim, timeout=120).verdict is Verdict.UNDECIDED
 
 
 def test_a_timeout_says_how_far_the_search_got():
@@ -74,3 +92,9 @@ def test_a_timeout_says_how_far_the_search_got():
     assert (result.verdict, result.certificate, result.witness) == (Verdict.UNDECIDED, None, None)
     assert "time limit" in result.reason
     assert result.holds_through >= 0
+
+
+def test_one_long_step_does_not_outlast_the_time_limit():
+    system = system_of(Recursion("R[k+1] <= mean(R[k-99999..k]^1.3)", "R[0..99999] = 1"))
+    with pytest.raises(OutOfTime), time_limit(-1):
+        Walk(system, Side.UPPER).value("R", 100_000)

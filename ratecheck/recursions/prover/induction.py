@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import sympy
+from flint import fmpq
 
 from ratecheck.recursions.asymptotics.inequalities import is_nonnegative
+from ratecheck.recursions.enclosures import evaluator
 from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import resolve, sign
 from ratecheck.recursions.expressions import (
     POWERS,
     Expr,
+    Floor,
     Maximum,
     Minimum,
     Power,
@@ -27,6 +30,8 @@ from ratecheck.recursions.prover.prefix import Prefix
 
 _MAX_CHUNKS = 12
 _LOOKAHEAD = 16
+# A shorter prefix is covered by the barrier itself, which makes for the simpler proof.
+_SETTLED = 64
 
 Direction = Callable[[str], int]
 """Gives −1 for a barrier that never rises and 1 for one that never falls. 0 means either."""
@@ -67,6 +72,7 @@ class Induction:
             for end, is_low in zip(ends(read), (1, not isinstance(read, Window)), strict=True)
             if (k - end).is_Integer
         }
+        corners |= {c for c in map(self._prefix_leaves, self._system.reads) if c is not None}
         cuts = sorted(c for c in corners if c > prefix_end and (until is None or c < until))
         self._spans = [
             (low, None if stop is None else stop - 1)
@@ -86,11 +92,25 @@ class Induction:
             stretches.append(Stretch(low, high, images, tuple(dict.fromkeys(self._ranges))))
         return stretches
 
+    def _prefix_leaves(self, read: Expr) -> int | None:
+        """For a maximum over a window much longer than the prefix, find when the prefix leaves it.
+
+        Until then the prefix's own maximum stands in for it, so that an upper barrier need not
+        cover a start that is far above what follows.
+        """
+        lag, length = k - ends(read)[0], self._prefix_end - self._system.clip_of(read)
+        if self._side is Side.UPPER and isinstance(read, WindowMax) and lag.is_Integer:
+            return self._prefix_end + int(lag) if length > _SETTLED and 4 * length < lag else None
+        return None
+
     def _bound(self, read: Expr, step: int) -> Expr:
         """Bound one read, on the stretch that starts at `step`."""
         (low, high), clip = ends(read), self._system.clip_of(read)
         if low.is_Integer or ((k - low).is_Integer and at(low, step) <= clip):
             low = sympy.Integer(max(at(low, step), clip))
+        leaves = self._prefix_leaves(read)
+        if holds_prefix := leaves is not None and step < leaves:
+            low = sympy.Integer(clip)
         if not isinstance(read, Window):
             if low.is_Integer and low <= self._prefix_end:
                 return self._prefix.constant(read.base.name, int(low), self._side)
@@ -101,9 +121,8 @@ class Induction:
         # A window with a fixed start holds a known part of the prefix. Using it costs a rounding,
         # which would spoil the ties in a proof for all k, and there the barrier covers it anyway.
         known, start = sympy.S.Zero, low
-        wants_prefix = (
-            self._side is Side.LOWER or self._until is not None or not read.args[1].has(k)
-        )
+        is_endless = self._side is Side.UPPER and self._until is None
+        wants_prefix = holds_prefix or not is_endless or not read.args[1].has(k)
         if low.is_Integer and wants_prefix:
             split = min(int(resolve(at(high, self._prefix_end))), self._prefix_end)
             if split > low:
@@ -132,8 +151,17 @@ class Induction:
 
     def _largest(self, body: Expr, low: Expr, high: Expr) -> Expr:
         if self._side is Side.LOWER:
-            return Maximum(self._body(body, low), self._body(body, high))
+            return self._likely_larger(self._body(body, low), self._body(body, high))
         return self._every_term(body, low, high)
+
+    def _likely_larger(self, oldest: Expr, newest: Expr) -> Expr:
+        """Bound a maximum from below. Either term will do, and one alone is easier to expand."""
+        if (oldest - newest).free_symbols <= {k}:
+            excess, span = evaluator(oldest - newest, [k]), self._spans[-1]
+            steps = [self._prefix_end + 1, span[0] + 1, span[1] or span[0] + 2**40]
+            if all(excess((fmpq(step),)) > 0 for step in steps):
+                return oldest
+        return Maximum(oldest, newest)
 
     def _every_term(self, body: Expr, low: Expr, high: Expr) -> Expr:
         """Bound each of the terms low..high, by the ends of a monotone barrier."""
@@ -143,7 +171,7 @@ class Induction:
         for term in body.atoms(sympy.Indexed):
             form = self._forms[term.base.name]
             oldest, newest = at(form, low), at(form, high)
-            if oldest != newest and (direction := self._direction(term.base.name)):
+            if form.has(k) and (direction := self._direction(term.base.name)):
                 extremes[term] = newest if direction == self._side else oldest
             else:
                 extremes[term] = (Maximum if self._side is Side.UPPER else Minimum)(oldest, newest)
@@ -156,6 +184,9 @@ class Induction:
         if count.is_Integer:
             chunks = min(count, _MAX_CHUNKS)
             cuts = [low + count * chunk // chunks for chunk in range(chunks + 1)]
+        elif self._side is Side.LOWER:
+            # Judged by its newest term alone, a growing window would seem to have no delay.
+            cuts.insert(1, low + Floor(count / 2))
         return sympy.Add(*((b - a) * self._every_term(body, a, b - 1) for a, b in pairwise(cuts)))
 
 
