@@ -122,10 +122,9 @@ def _body(sample: list[Row], header: Row | None) -> list[Row]:
 
 def _label_column(names: list[str], columns: range, label: str | int | None, name: str) -> int:
     wanted = _LABEL_NAMES if label is None else (str(label).strip().casefold(),)
-    named = [column for column in columns if names and names[column].casefold() in wanted]
-    if isinstance(label, int):
-        named = []
-    named = [column for column in named if names[column] == label] or named
+    goes_by_name = names and not isinstance(label, int)
+    named = [column for column in columns if goes_by_name and names[column].casefold() in wanted]
+    named = [column for column in named if names[column] == label] or named  # Y or y
     if len(named) > 1:
         listed = " or ".join(f"{column + 1} ({quoted(names[column])})" for column in named[:4])
         raise InputError(f"{name}: the label could be column {listed}. Choose with --label.")

@@ -53,7 +53,7 @@ def main():
             for rows in SIZES:
                 write(path, table[:rows])
                 actions = {"ours": partial(ours, path), "peer": partial(peer, str(path))}
-                seconds, megabytes = race(actions, rounds=3), peak_megabytes(actions["ours"])
+                seconds, megabytes = race(actions, rounds=5), peak_megabytes(actions["ours"])
                 figures.append((seconds["ours"], megabytes))
                 print(
                     f"{kind}, {rows} rows: {seconds['ours']:.3f} s, {megabytes:.2f} MB; "
