@@ -35,7 +35,9 @@ class Observation:
         problem, theorem, options = setting.problem, setting.theorem, setting.options
         self._needs = needs = self._sequences_read(links)
         self._propagation = Propagation(
-            *map(setting.number, (theorem.gain, theorem.damping, theorem.conditioning)),
+            gain=setting.number(theorem.gain),
+            damping=setting.number(theorem.damping),
+            conditioning=setting.number(theorem.conditioning),
             is_accelerated=theorem.is_accelerated,
         )
         self.measurements = Measurements(
@@ -92,7 +94,8 @@ class Observation:
 
     def _sequences_read(self, links: Sequence[Link]) -> set[str]:
         parts = [p for link in links for p in (link.left, link.right, link.margin, link.where)]
-        pending, names = [self.setting.put(part) for part in parts if part is not None], set()
+        pending = [self.setting.put(part) for part in parts if part is not None]
+        names: set[str] = set()
         while pending:
             new = set(sequence_names(pending.pop())) - names
             pending += [formula for formula in map(self._definition, new) if formula is not None]

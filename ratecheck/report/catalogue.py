@@ -11,6 +11,13 @@ UNCONFIRMED = (
     "confirmed them, and some may be slips of transcription."
 )
 
+_PREFACE = (
+    "This page is generated from the [catalogue](catalogue.md). It gives each statement in the "
+    "form that is checked. `ratecheck audit` recomputes the counterexamples, and `ratecheck steps` "
+    "prints the step rules that the premises name.",
+    UNCONFIRMED,
+)
+
 
 def audit_as_text(result: AuditResult) -> str:
     """Return the verdicts, then each counterexample and gap."""
@@ -48,8 +55,11 @@ def catalogue_as_text(result: CatalogueResult) -> str:
 
 
 def catalogue_as_markdown(result: CatalogueResult) -> str:
-    """Return the statements of the manual's page."""
-    parts = []
+    """Return the manual's page."""
+    parts = ["# Statements and errata", *map(paragraph, _PREFACE)]
+    flagged = [entry for entry in result.statements if _status(entry)]
+    rows = (f"| `{entry.id}` | {entry.title} | {_status(entry)} |" for entry in flagged)
+    parts.append("\n".join(["| Id | Statement | Finding |", "|---|---|---|", *rows]))
     for citation, group in groupby(result.statements, key=lambda entry: entry.citation):
         entries = list(group)
         parts += [f"## {entries[0].id.partition('.')[0]}", f"{citation}."]

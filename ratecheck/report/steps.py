@@ -47,7 +47,7 @@ def as_text(result: StepsResult) -> str:
 
 def as_latex(result: StepsResult) -> str:
     """Return the paper's rule, and in comments each other that differs."""
-    lines = []
+    lines: list[str] = []
     for name, limit in _limits(result).items():
         if not lines or limit.formula != result.printed.formula:
             is_relation = "\\gamma" in limit.latex

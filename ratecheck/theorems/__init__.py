@@ -6,7 +6,9 @@ from ratecheck.theorems.entries import OnRuns, Paper, Statement
 from ratecheck.theorems.statements import Embedded, Theorem
 from solvers.methods import METHODS
 
-PAPERS = {module.PAPER.name: module.PAPER for module in (ciag, sucag, igm, piag, nim, ours)}
+PAPERS: dict[str, Paper] = {
+    module.PAPER.name: module.PAPER for module in (ciag, sucag, igm, piag, nim, ours)
+}
 
 BY_METHOD: dict[str, tuple[Theorem, Embedded]] = {
     method: entry

@@ -36,6 +36,7 @@ from ratecheck.theorems.symbols import (
     sigma,
     summed_L,
 )
+from ratecheck.theorems.values import plain
 from solvers import LinearModel, LineSearch
 from solvers.penalties import L1, MCP
 from solvers.schedules import DelayTable
@@ -70,10 +71,12 @@ _SHORTHAND = {
 }
 
 
-def _in_full(formula: Expr) -> Expr:
-    for symbol, value in reversed(_SHORTHAND.items()):
-        formula = formula.xreplace({symbol: value})
-    return formula
+def _noiseless_rate() -> Expr:
+    """Write ω out in full. The inert forms spare SymPy's slow attempts to order a maximum."""
+    rate = plain(_OMEGA)
+    for symbol, value in [*reversed(_SHORTHAND.items()), (noisy, 0), (phi0, 0)]:
+        rate = rate.xreplace({plain(symbol): plain(value)})
+    return rate
 
 
 _STAIRS = summed((j - k + tau + 1) * D[j], k - tau, k - 1)
@@ -156,6 +159,19 @@ THEOREM_6 = _with_printed_search(
     )
 )
 
+_UNDISTURBED = fact("there is no noise or line search", (1 - noisy) * _FIXED)
+REMARK_1 = Link(
+    id="piag.remark1",
+    title="Remark 1",
+    premises=(*_METHOD, _UNDISTURBED, _INSIDE),
+    left=h[k + 1],
+    right=h1,
+    anchor=h1,
+    scope=(convex_g,),
+).but_printed(
+    premises=(*_METHOD, _UNDISTURBED, Premise("the step is below 1/L", gamma, 1 / L, strict=True))
+)
+
 _B = _ALPHA * largest(bracket, 0, k)
 THEOREM_4 = Link(
     id="piag.thm4",
@@ -197,12 +213,12 @@ PIAG = Theorem(
         parameters=(L, tau, convex_g, nu, h1),
         printed=_RULE,
         corrected=_RULE,
-        sharp=StepRule({}, margins={"A > 0": _in_full(_A)}),
+        sharp=StepRule({}, margins={"A > 0": _SHORTHAND[_A]}),
         defaults={convex_g: S.One},
         restrictions=((convex_g * (1 - convex_g) >= 0, "convex_g must be 1 or 0"),),
         quantity="the gap F - F*, without noise,",
         initial_bound=h1,
-        rate=_in_full(_OMEGA).xreplace({noisy: 0, phi0: 0}) / convex_g,
+        rate=_noiseless_rate() / convex_g,
     ),
     declarable=(L, tau, nu),
     shorthand=_SHORTHAND,
@@ -281,24 +297,16 @@ PAPER = Paper(
                 *_RUNS,
                 Trial("piag", samples.parabolas(*[0] * 6), 300, {"start": [1.0], "step": 0.99 / 6}),
             ),
-            Link(
-                "piag.remark1",
-                "Remark 1",
-                (*_STEP, fact("no noise is added", 1 - noisy)),
-                h[k + 1],
-                h1,
-                h1,
-                scope=(convex_g,),
-            ).but_printed(
-                premises=(*_METHOD, Premise("the step is below 1/L", gamma, 1 / L, strict=True))
-            ),
+            REMARK_1,
             erratum="Half of gradient descent's step can diverge. The ratio is 1/(2τ + 1).",
             remark="The checkable form is that the objective never passes its first value.",
         ),
         Statement(
             "piag.eq7.12",
             "constants (7.12)",
-            _positive(_in_full(_PROGRESS), printed=_positive(_PRINTED_PROGRESS)),
+            _positive(
+                _SHORTHAND[_PROGRESS].xreplace(_SHORTHAND), printed=_positive(_PRINTED_PROGRESS)
+            ),
             erratum="L is misplaced in (7.12), (7.27) and α, which can then be negative. (7.29) is "
             "right.",
         ),

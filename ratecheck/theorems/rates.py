@@ -131,7 +131,8 @@ def restart_schedule(theory: StepTheory, value_of: ValueOf, epsilon: float) -> t
     first_bound = value_of(plain(theory.start))
     assert full is not None
     assert first_bound is not None
-    bound, stages = float(first_bound) * (1 + 1e-6), []
+    bound = float(first_bound) * (1 + 1e-6)
+    stages: list[Stage] = []
     while len(stages) < _MAX_STAGES:
         rates = Rates(theory, _with_start(theory, value_of, exact(bound)))
         if not rates.is_known or not (decay := rates.best_decay(step := rates.best_step())) > 0:

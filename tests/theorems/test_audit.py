@@ -1,5 +1,4 @@
 import dataclasses
-from pathlib import Path
 
 import pytest
 
@@ -8,6 +7,7 @@ from ratecheck import Verdict
 from ratecheck.checking.audit import audit_statements
 from ratecheck.report.catalogue import catalogue_as_markdown
 from ratecheck.theorems import statement_named
+from tests.statements_page import PAGE
 
 FALSE_AS_PRINTED = {
     "ciag": "prop5 prop6 eq58 thm1 thm2",
@@ -48,7 +48,5 @@ def test_show_gives_both_forms_and_the_reason(cli):
 
 
 def test_the_manual_has_the_current_catalogue():
-    page = Path(__file__).parents[2] / "docs" / "statements.md"
-    assert page.read_text("utf-8") == catalogue_as_markdown(ratecheck.show()), (
-        "Run `ratecheck show --markdown > docs/statements.md`."
-    )
+    is_current = PAGE.read_text("utf-8") == catalogue_as_markdown(ratecheck.show())
+    assert is_current, "Run `python -m tests.statements_page`."

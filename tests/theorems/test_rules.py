@@ -51,31 +51,29 @@ def test_a_ciag_as_printed_is_a_gap():
     assert statement_named("ciag.thm2")[1].gap
 
 
-def satisfies_lemma_3(rule, mu, L, L_H, R0, c0, m0, beta, Delta):
-    """Evaluate (21) for the recursion of Lemma 2, just inside the rule."""
+def satisfies_21(rule, mu, L, L_H, R0, c0, m0, beta=0.1, Delta=0.5):
+    """Evaluate SUCAG's (21) through (36), for the repaired Lemma 2, just inside the rule."""
     values = {"mu": mu, "L": L, "L_H": L_H, "R0": R0, "c0": c0, "m0": m0}
     step = mp.mpf(limit("sucag", rule, **values, beta=beta, Delta=Delta)) * 0.999999
-    fall = 2 * step * mu * L / (mu + L)
-    delta = 1 - Delta * fall
+    p = 1 - 2 * step * mu * L / (mu + L)
+    delta = 1 - Delta * (1 - p)
     terms = [
         (step**3 * 4 * L_H * L**2, 1.5),
         (step**3 * 64 * L_H**3, 2.5),
         (step**6 * 8 * L_H**2 * L**4, 2),
         (step**6 * 2048 * L_H**6, 4),
     ]
-    xi = beta * -mp.log(delta)
-    growth = mp.exp(c0 - 1) / xi
-    total = sum(q * mp.mpf(R0) ** (eta - 1) * growth / delta ** (eta * m0) for q, eta in terms)
-    return total <= delta - (1 - fall)
+    room = mp.exp(1 - c0) * delta ** (1.5 * m0) * beta * (1 - delta) * (delta - p) / len(terms)
+    return all(q * mp.mpf(R0) ** (eta - 1) <= room for q, eta in terms)
 
 
 @given(scales, scales, scales, scales, st.integers(1, 20), counts)
 def test_sucag_as_corrected(excess, gap, L_H, R0, c0, m0):
-    mu = 1 + excess
-    assert satisfies_lemma_3("corrected", mu, mu + gap, L_H, R0, c0, m0, 0.1, 0.5)
+    assert satisfies_21("corrected", 1 + excess, 1 + excess + gap, L_H, R0, c0, m0)
 
 
 def test_sucag_as_printed_is_a_gap():
+    assert not satisfies_21("printed", mu=1, L=10, L_H=2, R0=1e-8, c0=6, m0=10)
     assert statement_named("sucag.thm1")[1].gap
 
 
@@ -85,4 +83,4 @@ def test_the_improved_rule_leaves_a_contraction(mu, gap, L_H, V1, K):
     step = 0.999 * limit("ciag", "improved", mu=mu, L=L, L_H=L_H, V1=V1, K=K)
     a = mp.mpf(mu) * (1 - 1e-9)
     closes = L_H / 2 * (step * K * (L + a)) ** 2 * V1**0.5 <= a * (1 - step * (mu - a)) ** K
-    assert closes or V1**0.5 < mu / (2 * L_H)
+    assert closes or 2 * L_H * V1**0.5 < mu
