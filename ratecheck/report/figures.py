@@ -40,8 +40,7 @@ _FILE_SETTINGS: Any = {
     "svg.hashsalt": "ratecheck",  # With no date either, the same chart gives the same bytes.
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-# No linear recursion of any interest falls by this many decades in a step.
-_SUPERLINEAR_SLOPE = 1000
+_TOWERING_DECADES = 10_000
 
 
 def draw(charts: Sequence[Chart]) -> Figure:
@@ -116,12 +115,11 @@ def _set_scales(axes: Axes, chart: Chart) -> Chart:
         axes.xaxis.get_offset_text().set_fontsize(_SMALL)
 
     low, high = _heights(chart)
-    slope = (high - low) / max(right - left, 1)
-    is_superlinear = not chart.x_axis.is_logarithmic and slope > _SUPERLINEAR_SLOPE
-    if is_superlinear:
+    is_towering = high - low > _TOWERING_DECADES and any(map(_is_cliff, chart.curves))
+    if is_towering:
         chart, (low, high) = _compressed(chart), compressed([low, high])
     axes.set_ylim(limits := padded(low, high))
-    (label_as_towers if is_superlinear else label_as_powers)(axes.yaxis, *limits)
+    (label_as_towers if is_towering else label_as_powers)(axes.yaxis, *limits)
     return chart
 
 
@@ -144,6 +142,15 @@ def _heights(chart: Chart) -> tuple[float, float]:
         high = chart.ceiling
     reach = max(high - low, 1) / 4
     return max(min([low, *limits]), low - reach), min(max([high, *limits]), high + reach)
+
+
+def _is_cliff(curve: Curve) -> bool:
+    """Tell whether nine tenths of a curve's rise or fall are in its second half."""
+    x, y = np.compress(np.isfinite(curve.log_y), [curve.x, curve.log_y], axis=1)
+    if len(x) < 2:
+        return False
+    halfway = np.interp((x[0] + x[-1]) / 2, x, y)
+    return bool(abs(halfway - y[0]) < abs(y[-1] - y[0]) / 10)
 
 
 def _compressed(chart: Chart) -> Chart:

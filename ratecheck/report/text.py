@@ -5,7 +5,7 @@ from functools import singledispatch
 
 from ratecheck.report import catalogue, derivations, proofs, runs, simulations, steps
 from ratecheck.report.data import to_data
-from ratecheck.report.layout import number, paragraph, table
+from ratecheck.report.layout import paragraph, table
 from ratecheck.results import (
     AuditResult,
     CatalogueResult,
@@ -33,7 +33,7 @@ def _leaves(path: str, data: object) -> Iterator[tuple[str, str]]:
         for index, entry in enumerate(data):
             yield from _leaves(f"{path}[{index}]", entry)
     elif data is not None:
-        yield path, number(data) if isinstance(data, float) else str(data)
+        yield path, str(data)
 
 
 @render.register

@@ -26,19 +26,29 @@ def logarithm_of(label):
     return math.log10(float(formula))
 
 
+def ticks(axes):
+    return [logarithm_of(label.get_text()) for label in axes.get_yticklabels()]
+
+
 @pytest.mark.parametrize(
-    ("top", "bottom"),
-    [(0, -8), (0, -5000), (0.3, 0.3), (2.2, 1.1), (-400.1, -400.6), (0, -3e7), (0, -1e30)],
+    "ends", [(0, -8), (0, -5000), (0.3, 0.3), (2.2, 1.1), (-400.1, -400.6), (0, -3e7), (0, -1e30)]
 )
-def test_each_tick_is_labelled_with_the_value_drawn_at_its_height(top, bottom):
-    axes = draw([chart_of([top, bottom])]).axes[0]
-    labels = [logarithm_of(label.get_text()) for label in axes.get_yticklabels()]
-    assert len(set(labels)) >= 2
-    # On the same range, a curve through the labels' values must pass through the ticks.
-    inside = [min(max(label, bottom), top) == label for label in labels]
-    through = [label for label, is_inside in zip(labels, inside, strict=True) if is_inside]
-    heights = draw([chart_of([top, bottom, *through])]).axes[0].lines[0].get_ydata()
-    assert heights[2:] == pytest.approx(axes.get_yticks()[inside])
+def test_each_tick_is_labelled_with_the_value_drawn_at_its_height(ends):
+    axes = draw([chart_of(ends)]).axes[0]
+    assert tuple(axes.lines[0].get_ydata()) == ends
+    assert len(set(ticks(axes))) >= 2
+    assert ticks(axes) == pytest.approx(axes.get_yticks())
+
+
+def test_a_doubly_exponential_fall_is_drawn_nearly_straight():
+    logarithms = -(10.0 ** np.arange(41))
+    axes = draw([chart_of(logarithms)]).axes[0]
+    heights = axes.lines[0].get_ydata()
+    assert np.diff(heights[2:]) == pytest.approx(-1, abs=0.01)
+    at_heights = dict(zip(logarithms, heights, strict=True)) | {0: 0}
+    assert len(set(ticks(axes))) >= 3
+    for label, height in zip(ticks(axes), axes.get_yticks(), strict=True):
+        assert height == pytest.approx(at_heights[min(at_heights, key=lambda v: abs(v - label))])
 
 
 def test_curves_can_be_told_apart_without_colour():

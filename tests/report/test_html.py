@@ -36,7 +36,7 @@ class Document(HTMLParser):
 def test_a_check_page_stands_alone_keeps_text_as_text_and_reproduces_itself(cli, tmp_path):
     (data := tmp_path / HOSTILE).write_text("1 1:1\n-1 1:-2\n")
     page = tmp_path / "my page.html"
-    ratecheck.check("ciag", data=data, l2=0.5, passes=4, printed=True, K=3, report=page)
+    ratecheck.check("ciag", data=data, l2=0.5, passes=4.0, printed=True, K=3, report=page)
     source = page.read_text("utf-8")
     document = Document(source)
     assert {"math", "table"} <= set(document.tags)

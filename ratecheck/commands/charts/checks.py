@@ -9,7 +9,6 @@ import numpy as np
 import sympy
 
 from ratecheck.checking.chain import ChainReport
-from ratecheck.checking.formulas import Formulas
 from ratecheck.checking.judge import judge_link
 from ratecheck.checking.observation import Observation
 from ratecheck.commands.charts.curves import Floats, curve, logarithms, thinned
@@ -20,6 +19,7 @@ from ratecheck.theorems.statements import Link
 from ratecheck.theorems.symbols import V, envelope, h, mean_epoch_h
 
 _ITERATIONS = Axis("iteration k")
+_SLACK = "(right − left) / left"
 _LOOSE = 12
 """Decades of slack. A link that is looser still would flatten all the others."""
 _ERRORS = {
@@ -58,14 +58,7 @@ def check_charts(subject: str, reports: Sequence[ChainReport]) -> tuple[Chart, .
     x_axis = Axis("epoch") if error == mean_epoch_h else _ITERATIONS
     return (
         Chart(subject, x_axis, _ERRORS[error], errors, tuple(filter(None, on_error))),
-        Chart(
-            "The slack of each link",
-            _ITERATIONS,
-            "(right − left) / left",
-            slacks,
-            (*on_slack,),
-            _LOOSE,
-        ),
+        Chart("The slack of each link", _ITERATIONS, _SLACK, slacks, (*on_slack,), _LOOSE),
     )
 
 
@@ -96,13 +89,17 @@ def _power_bounded(link: Link, error: sympy.IndexedBase) -> float | None:
     return float(exponent) if base == error[k + 1] and not is_recursive else None
 
 
+def _counts_epochs(link: Link) -> bool:
+    return mean_epoch_h.name in sequence_names(link.left)
+
+
 class _Stage:
     """One run, judged again. A check keeps only its verdicts, to spare memory."""
 
     def __init__(self, report: ChainReport, run: Observation, offset: int) -> None:
         self._run, self._results, self._offset = run, report.statements, offset
         self._links = [link for link, result in self._results.items() if result.judged]
-        self._formulas: Formulas = run.formulas(self._links)
+        self._formulas = run.formulas(self._links)
         self._indices = self._formulas.indices + offset
         self._lefts: dict[Link, Floats] = {}
         self._rights: dict[Link, Floats] = {}
@@ -128,7 +125,8 @@ class _Stage:
         """Yield the error, each bound on it, and the noise floor."""
         observed, floor = self._observed(error)
         indices = self._indices[: len(observed)]
-        yield _Piece("observed", Role.OBSERVED, indices, observed)
+        label = "observed, upper confidence limit" if error == mean_epoch_h else "observed"
+        yield _Piece(label, Role.OBSERVED, indices, observed)
         for link in self._links:
             if power := _power_bounded(link, error):
                 role = Role.ENVELOPE if envelope.name in sequence_names(link.right) else Role.BOUND
@@ -139,7 +137,8 @@ class _Stage:
     def slack_pieces(self) -> Iterator[_Piece]:
         """Yield each slack over its left side, which shows a link as tight or loose as it is."""
         for link, slack in self._slacks.items():
-            yield _Piece(link.title, Role.PEER, self._indices[:-1], slack)
+            label = link.title + ", with k in epochs" * _counts_epochs(link)
+            yield _Piece(label, Role.PEER, self._indices[:-1], slack)
 
     def side_pieces(self, link: Link) -> tuple[_Piece, _Piece]:
         """Return the two sides of a link."""
@@ -152,8 +151,7 @@ class _Stage:
         """Mark a violation on the iterate that the offending step led to."""
         observed, mark = self._observed(error)[0], self.slack_mark(link)
         after = int(mark.x - self._indices[0]) + 1
-        counts_epochs = mean_epoch_h.name in sequence_names(link.left)
-        if after >= len(observed) or counts_epochs != (error == mean_epoch_h):
+        if after >= len(observed) or _counts_epochs(link) != (error == mean_epoch_h):
             return None
         return Mark(mark.label, mark.x + 1, float(observed[after]))
 
@@ -162,9 +160,7 @@ class _Stage:
         violation = self._results[link].violation
         assert violation is not None
         index = violation.k + self._offset
-        return Mark(
-            f"{link.title} breaks at k\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{index}", index, -np.inf
-        )
+        return Mark(f"{link.title} breaks at step {index}", index, -np.inf)
 
     def _observed(self, error: sympy.IndexedBase) -> tuple[Floats, Floats]:
         """Return the logarithms of an error, and of how far rounding may have moved it."""
@@ -173,6 +169,8 @@ class _Stage:
         enclosure = enclosure[: int(np.logical_and.accumulate(known).sum())]
         if not len(enclosure):
             return np.empty(0), np.empty(0)
+        if error == mean_epoch_h:  # Its uncertainty comes from sampling, and is no floor.
+            return logarithms(enclosure.high), np.full(len(enclosure), np.nan)
         # An enclosure is cut off at 0, so near the floor its middle is not what was measured.
         if error == V and (distance := raw.at_points("distance")) is not None:
             noise = setting.problem.arithmetic.sqrt(enclosure.high) - distance

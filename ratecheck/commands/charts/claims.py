@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 from flint import arb, fmpq
 
-from ratecheck.commands.charts.curves import Floats, curve, log_of_ball, thinned
+from ratecheck.commands.charts.curves import LARGEST_LOGARITHM, Floats, curve, log_of_ball, thinned
 from ratecheck.errors import InputError
 from ratecheck.recursions.budget import OutOfTime, time_limit
 from ratecheck.recursions.enclosures import BITS, evaluator, precision
@@ -56,7 +56,7 @@ class Envelopes:
         has_started = offsets >= self._system.first_of(name) - first
         x, log_y = thinned(offsets[has_started], block.logarithms(name)[has_started] / math.log(10))
         with precision(BITS):  # An infinite logarithm is either a true 0 or an overflow.
-            for at in np.flatnonzero(abs(log_y) > 1e300):
+            for at in np.flatnonzero(abs(log_y) >= LARGEST_LOGARITHM):
                 log_y[at] = log_of_ball(block.value(name, first + int(x[at])))
         return x, log_y
 

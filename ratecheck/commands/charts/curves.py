@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 _BUCKETS = 300
 MAX_POINTS = 4 * _BUCKETS + 2
 # Beyond this even the logarithm is too near the end of the floats to lay out an axis.
-_LARGEST_LOGARITHM = 1e300
+LARGEST_LOGARITHM = 1e300
 
 
 def log_of_ball(ball: arb) -> float:
@@ -22,7 +22,7 @@ def log_of_ball(ball: arb) -> float:
     if ball.is_zero():
         return -math.inf
     logarithm = float(ball.mid().log_base(10)) if ball > 0 else math.nan
-    return logarithm if abs(logarithm) < _LARGEST_LOGARITHM else math.nan
+    return logarithm if abs(logarithm) < LARGEST_LOGARITHM else math.nan
 
 
 def logarithms(values: NDArray[Any]) -> Floats:
@@ -30,8 +30,8 @@ def logarithms(values: NDArray[Any]) -> Floats:
     if values.dtype == object:
         found = np.array([_log_of_precise(value) for value in values], float)
     else:
-        # An interval that has underflowed is stuck just above the subnormal numbers.
-        found = np.log10(np.where(values > 1e-300, values, np.nan))
+        # An interval that has underflowed or overflowed is stuck near that end of the floats.
+        found = np.log10(np.where((values > 1e-300) & (values < 1e300), values, np.nan))
     return np.where(np.isfinite(found), found, np.nan)
 
 

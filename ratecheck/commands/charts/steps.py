@@ -37,7 +37,7 @@ def sweep_chart(
     )
     here = Mark(f"{name} = {_short(value)}", _logarithm(value)) if value > 0 else None
     return Chart(
-        f"The admissible {step} against {kind}",
+        f"The admissible {step} against {kind} {name}",
         Axis(name, is_logarithmic=True),
         f"supremum of {step}",
         tuple(curves),

@@ -8,7 +8,6 @@ from markupsafe import Markup, escape
 
 from ratecheck.report.data import public_fields
 from ratecheck.report.html.mathml import typeset
-from ratecheck.report.layout import number
 from ratecheck.results import Chart, Formula, Verdict
 
 
@@ -73,7 +72,7 @@ def value(shown: object) -> Markup:
         return facts(shown.items()) if shown else Markup()
     if isinstance(shown, tuple | list):
         return _sequence(shown)
-    return escape("" if shown is None else number(shown) if isinstance(shown, float) else shown)
+    return escape("" if shown is None else shown)  # In full: rounding could hide a violation.
 
 
 def _sequence(entries: Sequence[object]) -> Markup:
