@@ -10,9 +10,11 @@ from typing import Any
 from ratecheck.errors import InputError, unknown
 from ratecheck.recursions.model import Claim, Recursion
 from ratecheck.recursions.parameters import blame
+from ratecheck.recursions.syntax_typography import plain
 
 _KEYS = ("recursion", "initial", "claim", "from", "parameters")
 _MAX_BYTES = 2**20
+_BARE_NON_ASCII_KEY = re.compile(r"^([ \t]*)(?=\w*[^\x00-\x7f])(\w+)(?=[ \t]*=)", re.MULTILINE)
 
 
 def read_claim(path: str | os.PathLike[str]) -> Claim:
@@ -25,7 +27,8 @@ def read_claim(path: str | os.PathLike[str]) -> Claim:
 
 def read_claim_or_recursion(path: str | os.PathLike[str]) -> Claim | Recursion:
     """Read a TOML file in which the claim is optional."""
-    source = _decoded(Path(path))
+    # TOML wants quotes around a key such as γ, which nobody expects.
+    source = _BARE_NON_ASCII_KEY.sub(r'\1"\2"', plain(_decoded(Path(path))))
     try:
         # A float stays text, so that 0.1 is read as exactly 1/10.
         table = tomllib.loads(source, parse_float=lambda written: written.replace("_", ""))
@@ -81,6 +84,4 @@ def _decoded(path: Path) -> str:
         source = content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         source = content.decode("cp1252", errors="replace")
-    # Word processors turn straight quotes into curly ones, and spaces into unbreakable ones.
-    straightened = source.translate(str.maketrans("“”„‘’\N{NO-BREAK SPACE}", '"""\'\' '))
-    return "\n".join(straightened.splitlines())
+    return "\n".join(source.splitlines())

@@ -24,6 +24,7 @@ from ratecheck.recursions.expressions import (
     j,
     k,
 )
+from ratecheck.recursions.syntax_typography import is_raised, plain
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 40
@@ -31,10 +32,15 @@ MAX_DIGITS = 2000
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d²³¹⁰-⁹][^\W²³¹⁰-⁹]*)"
+    r"|(?P<name>[^\W\d]\w*)"
     r"|(?P<sign>\.\.|\*\*|<=|>=|\S)"
 )
-_SPELLINGS = {"**": "^", "≤": "<=", "⩽": "<=", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*"}
+_SPELLINGS = {"**": "^"}
+_BRACKETS: dict[str, tuple[str, Callable[[Expr], Expr]]] = {
+    "(": (")", lambda inner: inner),
+    "⌈": ("⌉", Ceiling),
+    "⌊": ("⌋", Floor),
+}
 _UNARY: dict[str, Callable[[Expr], Expr]] = {
     "sqrt": lambda argument: Power(argument, sympy.S.Half),
     "exp": lambda argument: Power(sympy.E, argument),
@@ -88,7 +94,15 @@ class _Parser:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(f"the text has {len(text)} characters, and the limit is {MAX_LENGTH}.")
-        self.text = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+        self.text = "".join(
+            c if c.isprintable() else " " if c.isspace() else "?" for c in plain(text)
+        )
+        for position, character in enumerate(self.text):
+            if is_raised(character):
+                self.fail(
+                    _Token("sign", character, position),
+                    f"{character!r} is not read. Write x^2 for a power, R[k] for an index, or 1/2.",
+                )
         self.tokens = [
             _Token(str(match.lastgroup), _SPELLINGS.get(match[0], match[0]), match.start())
             for match in _TOKEN.finditer(self.text)
@@ -112,7 +126,7 @@ class _Parser:
 
     def finish(self, result: Expr) -> Expr:
         if (token := self.tokens[-1]).kind != "end":
-            implied = token.kind != "sign" or token.text == "("
+            implied = token.kind != "sign" or token.text in _BRACKETS
             self.fail(token, f"unexpected {token.text!r}." + " Write * to multiply." * implied)
         if self.open_ranges:
             self.fail(self.open_ranges[0].token, "a window must stand inside max, sum or mean.")
@@ -170,10 +184,11 @@ class _Parser:
         token = self.tokens.pop()
         if token.kind == "number":
             return self.number(token)
-        if token.text == "(":
+        if token.text in _BRACKETS:
+            closing, function = _BRACKETS[token.text]
             inner = self.expression()
-            self.expect(")")
-            return inner
+            self.expect(closing)
+            return function(inner)
         if token.kind != "name":
             self.fail(token, "expected a number, a name or '('.")
         if self.accept("("):
