@@ -16,12 +16,13 @@ def prove(
     claim: ClaimFile,
     assignments: options.Assignments = None,
     timeout: Annotated[float, Option(help="Seconds after which the verdict is undecided.")] = 30,
+    plot: options.Plot = None,
     latex: options.Latex = False,
     as_json: options.Json = False,
 ) -> None:
     """Prove or refute a claimed bound for every k."""
     with progress_bar("searching"):
-        result = ratecheck.prove(claim, parse_assignments(assignments), timeout=timeout)
+        result = ratecheck.prove(claim, parse_assignments(assignments), timeout=timeout, plot=plot)
     finish(result, as_json=as_json, text=result.latex() if latex else None)
 
 
@@ -32,6 +33,7 @@ def simulate(
     digits: Annotated[int | None, Option(help="Decimal digits to carry.")] = None,
     epsilon: Annotated[str | None, Option(help="Count the steps to this tolerance.")] = None,
     out: Annotated[str | None, Option(metavar="FILE.csv", help="Write every value here.")] = None,
+    plot: options.Plot = None,
     symbolic: Annotated[
         bool, Option("--symbolic", help="Unroll the steps with the parameters left as symbols.")
     ] = False,
@@ -42,8 +44,10 @@ def simulate(
     if symbolic:
         from ratecheck.commands.simulate import unroll
 
-        if (digits, epsilon, out) != (None, None, None):
-            raise InputError("--symbolic gives no numbers. Drop --digits, --epsilon and --out.")
+        if (digits, epsilon, out, plot) != (None, None, None, None):
+            raise InputError(
+                "--symbolic gives no numbers. Drop --digits, --epsilon, --out and --plot."
+            )
         finish(unroll(claim, parameters, steps), as_json=as_json)
     with progress_bar("simulating") as progress:
         result = ratecheck.simulate(
@@ -53,6 +57,7 @@ def simulate(
             digits=digits,
             epsilon=epsilon,
             out=out,
+            plot=plot,
             progress=progress,
         )
     finish(result, as_json=as_json)

@@ -1,8 +1,11 @@
 """`ratecheck prove`"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from ratecheck.commands.charts.claims import proof_chart
 from ratecheck.commands.claims import Source, with_values
+from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.errors import InputError
 from ratecheck.recursions.claim_file import read_claim
 from ratecheck.recursions.model import Claim, Value
@@ -16,6 +19,7 @@ def prove(
     /,
     *,
     timeout: float = 30,
+    plot: Plot = None,
     **values: Value,
 ) -> ProofResult:
     """Decide a claimed bound for every k.
@@ -24,6 +28,8 @@ def prove(
         claim: A claim, or the path of a claim file.
         parameters: Values to set or override, by name.
         timeout: Seconds after which the search ends as `undecided`.
+        plot: A PNG, PDF or SVG file for the envelope under the claimed bound. True keeps the
+            curves in the result, and writes nothing.
         **values: The same as `parameters`, for names that suit a keyword.
 
     >>> from ratecheck.recursions import Recursion
@@ -37,5 +43,12 @@ def prove(
         raise InputError(
             f"timeout={timeout} is impossible. It must be a positive number of seconds."
         )
+    require_outputs({"plot": plot}, inputs=[claim])
     loaded = claim if isinstance(claim, Claim) else read_claim(claim)
-    return decide(with_values(loaded, {**(parameters or {}), **values}), timeout)
+    valued = with_values(loaded, {**(parameters or {}), **values})
+    result = decide(valued, timeout)
+    if plot:
+        chart = proof_chart(f"The claim is {result.verdict}", valued, result, timeout)
+        result = replace(result, charts=(chart,))
+        write_plot(result, plot)
+    return result

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from numbers import Integral
-from pathlib import Path
 from typing import TextIO
 
+from ratecheck.commands.charts.claims import Envelopes, simulation_chart
 from ratecheck.commands.claims import Source, recursion_with_values
+from ratecheck.commands.outputs import Plot, replacing, require_outputs, write_plot
 from ratecheck.errors import InputError
 from ratecheck.recursions.claim_file import read_claim_or_recursion
 from ratecheck.recursions.exact import Inconclusive, is_positive
@@ -24,7 +25,6 @@ from ratecheck.recursions.simulation.targets import best_rate, steps_to_reach
 from ratecheck.recursions.simulation.terms import bits_for, exact_terms
 from ratecheck.recursions.statement import formula
 from ratecheck.recursions.system import System
-from ratecheck.report.files import replacing
 from ratecheck.results import SimulationResult, UnrolledResult
 
 _MAX_STEPS = 10**12
@@ -40,6 +40,7 @@ def simulate(
     digits: int | None = None,
     epsilon: Value = None,
     out: Source | None = None,
+    plot: Plot = None,
     progress: Callable[[int, int], None] | None = None,
     **values: Value,
 ) -> SimulationResult:
@@ -53,6 +54,8 @@ def simulate(
         digits: The decimal digits to carry. The default is about those of a float.
         epsilon: A tolerance, for which the steps needed are counted.
         out: A CSV file to write every value to.
+        plot: A PNG, PDF or SVG file for the envelope under the claimed bound. True keeps the
+            curves in the result, and writes nothing.
         progress: Called with the steps done and the steps in all.
         **values: The same as `parameters`, for names that suit a keyword.
 
@@ -60,12 +63,10 @@ def simulate(
     >>> result.rate, result.largest_start, result.last[-5:]
     (0.5, 0.5, 'e-603')
     """
+    require_outputs({"out": out, "plot": plot}, inputs=[recursion])
     found = _load(recursion, steps)
     bound = recursion_with_values(found, {**(parameters or {}), **values})
     tolerance = None if epsilon is None else _tolerance(epsilon)
-    is_file = not isinstance(recursion, Claim | Recursion)
-    if out is not None and is_file and Path(out).resolve() == Path(str(recursion)).resolve():
-        raise InputError(f"out={out} is the claim file itself. Choose another name.")
     try:
         system = system_of(bound)
     except Inconclusive as error:
@@ -78,7 +79,9 @@ def simulate(
     stream = (
         blocks(system, last) if digits is None else precise_blocks(system, last, bits_for(digits))
     )
-    note = None
+    note, envelopes = None, Envelopes(system)
+    if plot:
+        stream = envelopes.recorded(stream)
     with ExitStack() as files:
         if out is not None:
             stream = _written(stream, system, files.enter_context(replacing(out)), digits)
@@ -99,7 +102,12 @@ def simulate(
         last_digits=decimal_string(value, digits or _FLOAT_DIGITS, 0),
         note=note,
     )
-    return _with_rates(result, system, tolerance)
+    result = _with_rates(result, system, tolerance)
+    if plot:
+        claim = replace(found, recursion=bound) if isinstance(found, Claim) else None
+        result = replace(result, charts=(simulation_chart(envelopes, sorted(system.rules), claim),))
+        write_plot(result, plot)
+    return result
 
 
 def unroll(
@@ -114,8 +122,9 @@ def unroll(
 def _load(recursion: Claim | Recursion | Source, steps: int) -> Claim | Recursion:
     if not isinstance(steps, Integral) or not 0 <= steps <= _MAX_STEPS:
         raise InputError(f"steps={steps} is impossible. It must be a whole number from 0 to 1e12.")
-    is_loaded = isinstance(recursion, Claim | Recursion)
-    return recursion if is_loaded else read_claim_or_recursion(recursion)
+    if isinstance(recursion, Claim | Recursion):
+        return recursion
+    return read_claim_or_recursion(recursion)
 
 
 def _tolerance(epsilon: Value) -> Expr:

@@ -4,9 +4,20 @@ import re
 from collections.abc import Iterator
 
 from ratecheck.report.layout import paragraph
-from ratecheck.results import Barrier, Enclosure, Formula, Inequality, ProofResult, Witness
+from ratecheck.results import Barrier, Enclosure, Formula, Inequality, ProofResult, Verdict, Witness
 
 _LONGEST_INTEGER = 40
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{sign: f"\\{sign}" for sign in "_%&#${}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
 _ROLES = {
     "sign": "The barrier is not negative",
     "monotone": "The barrier is monotone, so its ends bound it on any window",
@@ -18,16 +29,16 @@ _ROLES = {
 
 def as_text(result: ProofResult) -> str:
     """Return the argument for a terminal."""
-    return "\n".join(_Text().argument(result))
+    return "\n".join(TextArgument().argument(result))
 
 
 def as_latex(result: ProofResult) -> str:
     """Return the argument as LaTeX."""
-    return "\n".join(_Latex().argument(result))
+    return "\n".join(LatexArgument().argument(result))
 
 
-class _Text:
-    """The wording. `_Latex` changes only how its pieces are set."""
+class TextArgument:
+    """The wording. A subclass changes only how its pieces are set."""
 
     def argument(self, result: ProofResult) -> Iterator[str]:
         yield self.prose("Recursion:")
@@ -47,7 +58,7 @@ class _Text:
             yield self.prose(f"No verdict: {self.escape(str(result.reason))}.")
             yield from self.partial(result.holds_through)
         yield ""
-        yield f"verdict: {result.verdict}"
+        yield self.conclusion(result.verdict)
 
     def refutation(self, witness: Witness, holds_through: int | None) -> Iterator[str]:
         how = "first fails" if witness.first else "fails"
@@ -138,8 +149,13 @@ class _Text:
     def escape(self, words: str) -> str:
         return words
 
+    def conclusion(self, verdict: Verdict) -> str:
+        return f"verdict: {verdict}"
 
-class _Latex(_Text):
+
+class LatexArgument(TextArgument):
+    """The wording, with its mathematics in LaTeX."""
+
     member, at_least = r"\in", r"\ge"
 
     def at_most(self, left: str, right: str) -> str:
@@ -155,7 +171,7 @@ class _Latex(_Text):
         return formula.latex
 
     def term(self, name: str, index: str) -> str:
-        return rf"\mathit{{{self.escape(name)}}}_{{{index}}}"
+        return rf"\mathit{{{name.translate(_LATEX_ESCAPES)}}}_{{{index}}}"
 
     def decimal(self, written: str) -> str:
         return re.sub(r"e(-?\d+)", r" \\cdot 10^{\1}", written).replace("inf", r"\infty")
@@ -164,4 +180,4 @@ class _Latex(_Text):
         return rf"\text{{{words.strip()}}}"
 
     def escape(self, words: str) -> str:
-        return re.sub(r"[\\{}^~]", " ", words).translate({ord(c): f"\\{c}" for c in "_%&#$"})
+        return words.translate(_LATEX_ESCAPES)

@@ -6,6 +6,11 @@ from ratecheck.results import SimulationResult, UnrolledResult
 
 def envelope_as_text(result: SimulationResult) -> str:
     """Return the last value, and every rate that was found."""
+    return table(envelope_facts(result)) + (f"\n\n{paragraph(result.note)}" if result.note else "")
+
+
+def envelope_facts(result: SimulationResult) -> list[tuple[str, str]]:
+    """List the last value and the rates."""
     rows = [(f"{result.sequence}[{result.last_index}]", result.last_digits)]
     rows.append(
         ("asymptotic rate", "not found" if result.rate is None else number(result.rate, 15))
@@ -22,7 +27,7 @@ def envelope_as_text(result: SimulationResult) -> str:
     if result.steps_to_epsilon is not None:
         how = " (extrapolated)" * result.steps_extrapolated
         rows.append(("steps to epsilon", f"{result.steps_to_epsilon}{how}"))
-    return table(rows) + (f"\n\n{paragraph(result.note)}" if result.note else "")
+    return rows
 
 
 def terms_as_text(result: UnrolledResult) -> str:

@@ -10,7 +10,7 @@ import ratecheck
 import solvers
 from ratecheck.recursions import Claim, Recursion
 from ratecheck.report.html.mathml import typeset
-from ratecheck.results import Formula, Result, Verdict
+from ratecheck.results import Formula, ProofResult, Result, Verdict
 
 HOSTILE = """<script>'$a$' & "b" <img src=x>"""
 
@@ -136,3 +136,12 @@ def test_a_new_kind_of_result_lists_its_fields():
         f"witness.{HOSTILE}[0] 1",
         f"witness.{HOSTILE}[1] 2.5",
     ]
+
+
+def test_the_reason_for_no_verdict_stays_text_in_html_and_latex():
+    reason = HOSTILE + r" \input{x} k^2 5%"
+    result = ProofResult(Verdict.UNDECIDED, (), (), Formula("x", "x"), 0, reason=reason)
+    assert reason in Document(result._repr_html_()).text("p")
+    latex = " ".join(result.latex().split())
+    assert r"\textless{}script\textgreater{}'\$a\$' \&" in latex
+    assert r"\textbackslash{}input\{x\} k\textasciicircum{}2 5\%" in latex

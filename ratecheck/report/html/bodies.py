@@ -5,8 +5,8 @@ from functools import singledispatch
 
 from markupsafe import Markup
 
-from ratecheck.report import runs
-from ratecheck.report.html import catalogue
+from ratecheck.report import runs, simulations
+from ratecheck.report.html import catalogue, proofs
 from ratecheck.report.html.elements import display, facts, figure, paragraphs, table, tag, value
 from ratecheck.report.layout import assignments, number
 from ratecheck.results import (
@@ -15,8 +15,10 @@ from ratecheck.results import (
     CheckResult,
     DerivationResult,
     NumericLimit,
+    ProofResult,
     Result,
     RunResult,
+    SimulationResult,
     StepLimit,
     StepsResult,
     UnrolledResult,
@@ -33,6 +35,7 @@ def body(result: Result) -> Iterator[Markup]:
 
 body.register(AuditResult, catalogue.audit)
 body.register(CatalogueResult, catalogue.catalogue)
+body.register(ProofResult, proofs.proof)
 
 
 @body.register
@@ -106,6 +109,12 @@ def _derivation(result: DerivationResult) -> Iterator[Markup]:
     yield display(result.latex)
     yield facts([("assuming", result.assumptions), ("with", assignments(result.parameters))])
     yield _suprema({"formula": result.sufficient, "sharp": result.sharp})
+    yield figure(result.charts)
+
+
+@body.register
+def _simulation(result: SimulationResult) -> Iterator[Markup]:
+    yield facts([*simulations.envelope_facts(result), ("note", result.note)])
     yield figure(result.charts)
 
 
