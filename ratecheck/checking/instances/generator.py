@@ -96,7 +96,8 @@ def _only(name: str, wanted: str | None, offered: Sequence[str], method: str) ->
 
 
 def _with_any_memory(choices: Choices, instance: Instance, components: int) -> Instance:
-    memory = choices.pick(("full", "full", "empty", "scattered"))
+    # NIM's paper alone lets the memory start at other points than the first iterate.
+    memory = choices.pick(("full", "full", "empty") + ("scattered",) * ("nim" in instance.method))
     if memory == "scattered":
         centres = tuple(parts.vector(choices, len(instance.start)) for _ in range(components))
         return replace(instance, centres=centres)
