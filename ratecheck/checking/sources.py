@@ -1,4 +1,4 @@
-"""Where the iterates of a check come from: a solver that can be run again, or a file."""
+"""Where the iterates of a check come from: a solver to run again, an array, or a file."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -83,6 +83,35 @@ class OwnRun(Source):
         for trace in run.blocks(steps):
             noise = problem.arithmetic.norms(trace.noise) if len(trace.noise) else None
             yield Block(trace.iterates[1:], noise, trace.visits)
+
+
+@dataclass
+class Recorded(Source):
+    """Iterates that another solver computed in float64 or float32, the start first.
+
+    `start_error` is how far the solver's copy of the start is from the declared one, and `noise`
+    holds the length of the error that it added in each step.
+    """
+
+    iterates: Array
+    start_error: float = 0
+    noise: Array | None = None
+
+    is_repeatable = False
+    why_unconfirmed = "recorded iterates cannot be computed again at high precision"
+
+    def blocks(self, problem: FiniteSum, steps: int) -> Iterator[Block]:
+        noise = None if self.noise is None else self.noise[:steps]
+        yield Block(self.iterates[1 : steps + 1], noise)
+
+    def allowance(self, *, cautious: bool) -> Allowance:
+        is_single = (_distance_to_float32(self.iterates[1:]) <= 0).all()
+        return replace(
+            super().allowance(cautious=cautious),
+            solver_epsilon=_FLOAT32_EPSILON if is_single else 0,
+            printing=np.pad([self.start_error], (0, len(self.iterates) - 1)),
+            sweep=1,  # The solver may add up its whole memory in every step.
+        )
 
 
 class TraceFile(Source):

@@ -1,6 +1,6 @@
 """A small run as plain data, which can be compared, hashed, and saved as JSON."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self
 
@@ -11,16 +11,18 @@ from ratecheck.checking.setting import Setting
 from ratecheck.theorems import theorem_for
 from ratecheck.theorems.statements import Theorem
 from solvers import Dataset, LinearModel, LineSearch, penalties, schedules
+from solvers.arithmetic import Array
 from solvers.schedules import Schedule
 
 Vector = tuple[float, ...]
 
 
-def _walk(*edges: tuple[int, int]) -> Schedule:
-    adjacency = np.zeros((np.max(edges) + 1,) * 2)
+def adjacency(edges: Sequence[tuple[int, int]]) -> Array:
+    """Return the matrix of an undirected graph."""
+    matrix = np.zeros((np.max(edges) + 1,) * 2)
     for first, second in edges:
-        adjacency[first, second] = adjacency[second, first] = 1
-    return schedules.RandomWalk(adjacency)
+        matrix[first, second] = matrix[second, first] = 1
+    return matrix
 
 
 _SCHEDULES: dict[str, Callable[..., Schedule]] = {
@@ -32,7 +34,7 @@ _SCHEDULES: dict[str, Callable[..., Schedule]] = {
     "growing-delays": schedules.GrowingDelays,
     "list": lambda *indices: schedules.Explicit(indices),
     "table": lambda *rows: schedules.DelayTable(rows),
-    "walk": _walk,
+    "walk": lambda *edges: schedules.RandomWalk(adjacency(edges)),
 }
 _PENALTIES: dict[str, Callable[..., penalties.Penalty]] = {
     "l1": penalties.L1,

@@ -14,10 +14,9 @@ SHARES = (0.999, 0.99, 0.9, 0.5, 0.1)
 """Of a step's limit. Most are near it."""
 
 ONE_VISIT_A_STEP = ("cyclic", "worst-delays", "list", "random-delays", "reshuffled")
+CONVEX_LOSSES = ("logistic", "squared")
 
 _SHARES_BEYOND = (1.1, 1.5, 2.0, 4.0)
-_CONVEX_LOSSES = ("logistic", "squared")
-_RIDGES = (1.0, 0.25, 4.0, 0.0625)
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,8 @@ class _Family:
     units: Sequence[Any]
     """What a step may be a share of."""
     orders: Sequence[str] = ()
-    losses: Sequence[str] = _CONVEX_LOSSES
-    ridges: Sequence[float] = _RIDGES
+    losses: Sequence[str] = CONVEX_LOSSES
+    ridges: Sequence[float] = parts.RIDGES
     has_memory: bool = True
     finish: Callable[[Choices, Instance, Variety], Instance] = lambda _, instance, __: instance
 
@@ -72,6 +71,11 @@ def hard_instance(choices: Choices, method: str, variety: Variety | None = None)
     if variety.beyond_premises and family.has_memory:
         instance = _with_any_memory(choices, instance, problem.components)
     return family.finish(choices, instance, variety)
+
+
+def require_offered(method: str, variety: Variety) -> None:
+    """Raise `InputError` now if `hard_instance` would later."""
+    _family(method, variety)
 
 
 def _family(method: str, variety: Variety) -> _Family:
@@ -153,12 +157,14 @@ def _proximal(choices: Choices, instance: Instance, variety: Variety) -> Instanc
 
 _LONG_OR_ADMISSIBLE = ("descent", "limit")
 _DELAYED = (*ONE_VISIT_A_STEP, "table")
-_INEXACT = _Family(("limit", "limit", "descent"), ridges=(*_RIDGES, 0.0, 0.0), has_memory=False)
+_INEXACT = _Family(
+    ("limit", "limit", "descent"), ridges=(*parts.RIDGES, 0.0, 0.0), has_memory=False
+)
 _NIM = _Family(("limit", "one"), ("cyclic",), finish=_newton)
 _PIAG = replace(
     _INEXACT,
     units=("limit",),
-    losses=(*_CONVEX_LOSSES, "squared-logistic"),
+    losses=(*CONVEX_LOSSES, "squared-logistic"),
     has_memory=True,
     finish=_proximal,
 )

@@ -10,6 +10,8 @@ from ratecheck.checking.instances.description import Objective, Order, Vector
 from solvers import LinearModel
 from solvers.optimum import certified_optimum
 
+RIDGES = (1.0, 0.25, 4.0, 0.0625)
+
 _STEEPEST = math.log(2 + math.sqrt(3))
 """The prediction at which the logistic loss's curvature changes fastest."""
 
@@ -25,7 +27,7 @@ def vector(choices: Choices, dimension: int) -> Vector:
 def objective(
     choices: Choices,
     losses: Sequence[str],
-    ridges: Sequence[float] = (1.0, 0.25, 4.0, 0.0625),
+    ridges: Sequence[float] = RIDGES,
     batches: Sequence[int] = (1,),
 ) -> Objective:
     """Choose a few components, whose random labels make them disagree at the optimum.

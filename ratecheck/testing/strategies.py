@@ -1,0 +1,146 @@
+"""Hypothesis strategies for the cases on which the theorems' bounds are nearly tight."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from hypothesis import strategies as st
+from numpy.typing import ArrayLike
+
+from ratecheck.checking.facts import Declaration
+from ratecheck.checking.instances import Choices, Instance, Objective, Order, Variety, parts
+from ratecheck.checking.instances.description import adjacency
+from ratecheck.checking.instances.generator import (
+    CONVEX_LOSSES,
+    ONE_VISIT_A_STEP,
+    SHARES,
+    hard_instance,
+    require_offered,
+)
+from ratecheck.checking.setting import Setting
+from ratecheck.errors import InputError
+from ratecheck.recursions import Recursion
+from ratecheck.testing.case import Case, require_testable
+from ratecheck.theorems import theorem_for
+from solvers.arithmetic import Array
+from solvers.problems.finite_sum import FiniteSum
+from solvers.problems.linear import LinearModel
+from solvers.schedules import Draws, Schedule
+
+Drawn = TypeVar("Drawn")
+
+
+class _DrawnChoices(Choices):
+    def __init__(self, draw: st.DrawFn) -> None:
+        self._draw = draw
+
+    def integer(self, low: int, high: int) -> int:
+        return self._draw(st.integers(low, high))
+
+
+@st.composite
+def chosen(draw: st.DrawFn, generate: Callable[[Choices], Drawn]) -> Drawn:
+    """Let Hypothesis make a generator's choices, and so shrink them."""
+    return generate(_DrawnChoices(draw))
+
+
+def cases(
+    method: str, *, loss: str | None = None, order: str | None = None
+) -> st.SearchStrategy[Case]:
+    """Draw a problem, a start, a step and an order, for up to 40 steps of `method`.
+
+    Args:
+        method: A name such as `"ciag"`, `"piag"` or `"nim"`.
+        loss: The only loss to draw, for a solver that knows one, such as `"logistic"`.
+        order: The only kind of order to draw, for a solver that knows one, such as `"cyclic"`.
+    """
+    require_testable(method)
+    require_offered(method, variety := Variety(loss, order, extras=False))
+    return chosen(lambda choices: case_of(hard_instance(choices, method, variety)))
+
+
+def case_of(instance: Instance) -> Case:
+    """Spell out an instance that has no extras, so that nothing is left for a solver to draw."""
+    setting, objective = instance.setting(), instance.objective
+    problem, declared = setting.problem, setting.declared
+    noise = None
+    if instance.noise is not None:
+        shape = (instance.steps, problem.dimension)
+        errors = np.random.default_rng(instance.seed).uniform(-1, 1, shape) * instance.noise
+        noise = (errors / np.arange(1, instance.steps + 1)[:, np.newaxis]).round(4)
+    return Case(
+        instance.method,
+        loss=objective.loss,
+        X=objective.rows,
+        y=objective.labels,
+        l2=objective.l2,
+        start=instance.start,
+        step=declared.options["step"],
+        order=Draws(declared.schedule, problem.components, instance.seed).take(instance.steps),
+        penalty=setting.penalty,
+        noise=noise,
+        max_delay=instance.max_delay,
+    )
+
+
+def problems() -> st.SearchStrategy[LinearModel]:
+    """Draw a strongly convex regression, logistic or least squares, of up to 4 rows by 3."""
+    return chosen(partial(parts.objective, losses=CONVEX_LOSSES)).map(Objective.build)
+
+
+def starts(problem: LinearModel) -> st.SearchStrategy[Array]:
+    """Draw a point anywhere, near the optimum, or where a Hessian moves fastest."""
+    return chosen(partial(parts.start, problem=problem)).map(np.array)
+
+
+def schedules(components: int) -> st.SearchStrategy[Schedule]:
+    """Draw one of `solvers.schedules` whose delays are bounded, and often attain the bound."""
+    _require_at_least(1, "components", components)
+    orders = chosen(partial(parts.order, components=components, kinds=ONE_VISIT_A_STEP))
+    return orders.map(Order.build)
+
+
+def graphs(agents: int) -> st.SearchStrategy[Array]:
+    """Draw the adjacency matrix of a sparse connected graph, for `solvers.schedules.RandomWalk`."""
+    _require_at_least(2, "agents", agents)
+    return chosen(partial(parts.edges, agents=agents)).map(adjacency)
+
+
+def admissible_steps(
+    method: str,
+    problem: FiniteSum,
+    start: ArrayLike,
+    *,
+    schedule: Schedule | None = None,
+    steps: int = 100,
+) -> st.SearchStrategy[float]:
+    """Draw a step that the theorem admits for a run of up to `steps` steps, most near its limit."""
+    require_testable(method)
+    declared = Declaration(method, steps, {"start": start}, schedule)
+    limit = Setting(theorem_for(method), problem, declared).step_limit
+    if not limit:
+        raise InputError(f"the theorem of {method} admits no step on this problem. Add a ridge.")
+    return st.sampled_from([share * limit for share in SHARES])
+
+
+@st.composite
+def recursions(draw: st.DrawFn) -> Recursion:
+    """Draw R[k+1] <= p·R[k] + Σ q·max(R[k−T..k])^η, which only just contracts from its start.
+
+    That is, p + Σ q·R[0]^(η−1) is below 1, and often near it.
+    """
+    p, start = draw(st.sampled_from(["0.5", "0.9", "0.99", "0"])), draw(st.integers(1, 4))
+    share = draw(st.sampled_from(SHARES))
+    powers = draw(st.lists(st.sampled_from(["1", "1.5", "2", "4"]), min_size=1, max_size=3))
+    terms = (
+        f"{share}*(1 - {p})/{len(powers)}*{start}^(1 - {power})"
+        f"*max(R[k-{draw(st.integers(0, 10))}..k])^{power}"
+        for power in powers
+    )
+    return Recursion(f"R[k+1] <= {p}*R[k] + {' + '.join(terms)}", f"R[0] = {start}")
+
+
+def _require_at_least(least: int, name: str, count: int) -> None:
+    if count < least:
+        raise InputError(f"{name}={count} is impossible. It must be at least {least}.")

@@ -1,0 +1,94 @@
+"""The deterministic methods as a user would write them, sharing no code with `solvers`.
+
+Each takes a `Case`, and returns the start and the iterates.
+"""
+
+import numpy as np
+
+
+def model_at(case, centres):
+    """Return b and H of the summed second-order models, whose gradient is b + Hθ."""
+    hessians = [case.hessian(i, centre) for i, centre in enumerate(centres)]
+    offsets = [case.gradient(i, c) - hessians[i] @ c for i, c in enumerate(centres)]
+    return sum(offsets), sum(hessians)
+
+
+def ciag(case):
+    """With `case.momentum` above 0, this is A-CIAG."""
+    xs, centres = [case.start], [case.start] * case.components
+    for i in case.order:
+        centres[i] = query = xs[-1] + case.momentum * (xs[-1] - xs[-2:][0])
+        b, H = model_at(case, centres)
+        xs.append(query - case.step * (b + H @ query))
+    return xs
+
+
+def sucag(case):
+    xs, centres = [case.start], [case.start] * case.components
+    for i in case.order:
+        x, old, (b, H) = xs[-1], centres[i], model_at(case, centres)
+        error = case.gradient(i, x) - case.gradient(i, old) - case.hessian(i, old) @ (x - old)
+        xs.append(x - case.step * (b + H @ x + case.components * error))
+        centres[i] = x
+    return xs
+
+
+def nim(case):
+    xs, centres = [case.start], [case.start] * case.components
+    for i in case.order:
+        b, H = model_at(case, centres)
+        xs.append(xs[-1] + case.step * (np.linalg.solve(H, -b) - xs[-1]))
+        centres[i] = xs[-1]
+    return xs
+
+
+def aggregated(case, centres_in):
+    """Take proximal steps. In step k, gradient i is from iterate `centres_in(k)[i]`."""
+    xs = [case.start]
+    for k, error in enumerate(case.noise):
+        estimate = sum(case.gradient(i, xs[j]) for i, j in enumerate(centres_in(k)))
+        xs.append(case.prox(xs[-1] - case.step * (estimate + error), case.step))
+    return xs
+
+
+def last_visits(case, end):
+    """Return the last step before `end` that visited each component, or 0."""
+    visited = {i: k for k, i in enumerate(case.order[:end])}
+    return [visited.get(i, 0) for i in range(case.components)]
+
+
+def gd(case):
+    return aggregated(case, lambda k: [k] * case.components)
+
+
+def piag(case):
+    return aggregated(case, lambda k: last_visits(case, k + 1))
+
+
+def piag_ii(case):
+    def centres_in(k):
+        centres = last_visits(case, k - k % case.components)
+        centres[case.order[k]] = k
+        return centres
+
+    return aggregated(case, centres_in)
+
+
+def lag(case):
+    """The workers are as lazy as the bound on the delays allows."""
+    return aggregated(case, lambda k: [k - k % (case.max_delay + 1)] * case.components)
+
+
+FOREIGN = {
+    "ciag": ciag,
+    "a-ciag": ciag,
+    "sucag": sucag,
+    "gd": gd,
+    "inexact-gd": gd,
+    "iag": piag,
+    "piag": piag,
+    "piag-ii": piag_ii,
+    "lag": lag,
+    "nim": nim,
+    "nim-sm": nim,
+}
