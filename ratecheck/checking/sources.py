@@ -89,20 +89,17 @@ class OwnRun(Source):
 class Recorded(Source):
     """Iterates that another solver computed in float64 or float32, the start first.
 
-    `start_error` is how far the solver's copy of the start is from the declared one, and `noise`
-    holds the length of the error that it added in each step.
+    `start_error` is how far the solver's copy of the start is from the declared one.
     """
 
     iterates: Array
     start_error: float = 0
-    noise: Array | None = None
 
     is_repeatable = False
     why_unconfirmed = "recorded iterates cannot be computed again at high precision"
 
     def blocks(self, problem: FiniteSum, steps: int) -> Iterator[Block]:
-        noise = None if self.noise is None else self.noise[:steps]
-        yield Block(self.iterates[1 : steps + 1], noise)
+        yield Block(self.iterates[1 : steps + 1])
 
     def allowance(self, *, cautious: bool) -> Allowance:
         is_single = (_distance_to_float32(self.iterates[1:]) <= 0).all()

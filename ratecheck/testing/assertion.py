@@ -44,8 +44,7 @@ def judged(case: Case, iterates: ArrayLike) -> ChainReport:
     __tracebackhide__ = True
     rows = _finite_part(_as_rows(case, iterates))
     start_error = float(np.linalg.norm(rows[0] - case.start))
-    source = Recorded(rows, start_error, np.linalg.norm(case.noise, axis=1)[: len(rows) - 1])
-    return check_chain(case._setting, source)
+    return check_chain(case._setting, Recorded(rows, start_error))
 
 
 def assert_unbroken(report: ChainReport) -> None:

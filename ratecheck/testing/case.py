@@ -1,6 +1,7 @@
 """What a solver under test is asked to do."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -17,17 +18,30 @@ from solvers.methods import METHODS
 from solvers.penalties import Penalty
 from solvers.schedules import Cyclic, Explicit, Schedule
 
-# Their theorems bound means over all draws, which the iterates of one run do not show.
-_RANDOMISED = ("svrg", "increasing-sample")
+_IN_THE_MEAN = "bounds means over all draws, which one run does not show"
+_UNTESTABLE = {
+    "svrg": _IN_THE_MEAN,
+    "increasing-sample": _IN_THE_MEAN,
+    "inexact-gd": "allows any error, so all iterates obey it",
+}
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    """Raise the one exception of this package for what `solvers` refuses."""
+    try:
+        yield
+    except SolverInputError as error:
+        raise InputError(str(error)) from None
 
 
 def require_testable(method: str) -> None:
-    """Refuse a method that has no theorem about a single run."""
+    """Refuse a method whose iterates could not show a fault."""
     theorem_for(method)
-    if method in _RANDOMISED:
+    if method in _UNTESTABLE:
         raise InputError(
-            f"method={method!r} has a theorem about expectations, and one run does not show them. "
-            f"`ratecheck check {method}` checks our own implementation."
+            f"method={method!r} cannot be tested by its iterates: its theorem "
+            f"{_UNTESTABLE[method]}. `ratecheck check {method}` checks our own implementation."
         )
 
 
@@ -47,7 +61,6 @@ class Case:
         step: The step on F, or NIM's damping.
         order: The component to visit in each step. A method that visits all uses only its length.
         penalty: One of `solvers.penalties`, for PIAG.
-        noise: The error to add to each step's gradient, of shape (steps, d).
         max_delay: The age that LAG may let a gradient reach.
 
     >>> case = Case("ciag", loss="squared", X=[[1]], y=[2], l2=0, start=[0], step=0.25, order=[0])
@@ -67,26 +80,22 @@ class Case:
         step: float,
         order: ArrayLike,
         penalty: Penalty | None = None,
-        noise: ArrayLike | None = None,
         max_delay: int | None = None,
     ) -> None:
         require_testable(method)
+        if max_delay is not None and method != "lag":
+            raise InputError(f"max_delay is for lag. The delays of {method} follow from order.")
         self.method, self.loss, self.l2, self.step = method, loss, l2, step
         self.penalty, self.max_delay = penalty, max_delay
-        given = {"penalty": penalty, "noise": noise, "max_delay": max_delay}
+        given = {"penalty": penalty, "max_delay": max_delay}
         options = {name: value for name, value in given.items() if value is not None}
-        try:
+        with input_errors():
             self._problem = LinearModel(Dataset(X, np.asarray(y), "X and y"), loss=loss, l2=l2)
             self._visits = Explicit(order)
             self._visits.validate(self.components)
             options |= {"start": start, "step": step}
             declared = Declaration(method, len(self.order), options, self._schedule())
             self._setting = Setting(theorem_for(method), self._problem, declared)
-        except SolverInputError as error:
-            raise InputError(str(error)) from None
-        self._noise = None if noise is None else np.array(noise, float)
-        if self._noise is not None and self._noise.shape[:1] != (declared.steps,):
-            raise InputError(f"noise must have a row for each of the {declared.steps} steps.")
 
     @property
     def components(self) -> int:
@@ -112,12 +121,6 @@ class Case:
     def order(self) -> list[int]:
         """The component to visit in each step, counting from 0."""
         return [int(index) for index in self._visits.order]
-
-    @property
-    def noise(self) -> Array:
-        """The error to add to each step's gradient, which is 0 unless one was given."""
-        shape = len(self.order), self._problem.dimension
-        return np.zeros(shape) if self._noise is None else self._noise.copy()
 
     @property
     def momentum(self) -> float:
@@ -148,8 +151,6 @@ class Case:
         for name in ("loss", "X", "y", "l2", "start", "step", "order", "penalty", "max_delay"):
             if (value := getattr(self, name)) is not None:
                 yield name, np.asarray(value).tolist()
-        if self._noise is not None:
-            yield "noise", self._noise.tolist()
 
     def _schedule(self) -> Schedule | None:
         if not METHODS[self.method].incremental:

@@ -18,10 +18,11 @@ from ratecheck.checking.instances.generator import (
     hard_instance,
     require_offered,
 )
+from ratecheck.checking.judge import is_in_scope, judge_premise
 from ratecheck.checking.setting import Setting
 from ratecheck.errors import InputError
 from ratecheck.recursions import Recursion
-from ratecheck.testing.case import Case, require_testable
+from ratecheck.testing.case import Case, input_errors, require_testable
 from ratecheck.theorems import theorem_for
 from solvers.arithmetic import Array
 from solvers.problems.finite_sum import FiniteSum
@@ -64,11 +65,6 @@ def case_of(instance: Instance) -> Case:
     """Spell out an instance that has no extras, so that nothing is left for a solver to draw."""
     setting, objective = instance.setting(), instance.objective
     problem, declared = setting.problem, setting.declared
-    noise = None
-    if instance.noise is not None:
-        shape = (instance.steps, problem.dimension)
-        errors = np.random.default_rng(instance.seed).uniform(-1, 1, shape) * instance.noise
-        noise = (errors / np.arange(1, instance.steps + 1)[:, np.newaxis]).round(4)
     return Case(
         instance.method,
         loss=objective.loss,
@@ -79,7 +75,6 @@ def case_of(instance: Instance) -> Case:
         step=declared.options["step"],
         order=Draws(declared.schedule, problem.components, instance.seed).take(instance.steps),
         penalty=setting.penalty,
-        noise=noise,
         max_delay=instance.max_delay,
     )
 
@@ -118,9 +113,14 @@ def admissible_steps(
     """Draw a step that the theorem admits for a run of up to `steps` steps, most near its limit."""
     require_testable(method)
     declared = Declaration(method, steps, {"start": start}, schedule)
-    limit = Setting(theorem_for(method), problem, declared).step_limit
-    if not limit:
-        raise InputError(f"the theorem of {method} admits no step on this problem. Add a ridge.")
+    with input_errors():
+        setting = Setting(theorem_for(method), problem, declared)
+    bound, limit = setting.theorem.chain[-1], setting.step_limit
+    premises = bound.premises if is_in_scope(bound, setting) else ()
+    failed = [p.name for p in premises if judge_premise(p, setting).satisfied is False]
+    if failed or not limit:
+        cause = f"it needs that {failed[0]}" if failed else "no minimiser could be certified"
+        raise InputError(f"the theorem of {method} admits no step here: {cause}.")
     return st.sampled_from([share * limit for share in SHARES])
 
 

@@ -45,9 +45,9 @@ def nim(case):
 def aggregated(case, centres_in):
     """Take proximal steps. In step k, gradient i is from iterate `centres_in(k)[i]`."""
     xs = [case.start]
-    for k, error in enumerate(case.noise):
+    for k in range(len(case.order)):
         estimate = sum(case.gradient(i, xs[j]) for i, j in enumerate(centres_in(k)))
-        xs.append(case.prox(xs[-1] - case.step * (estimate + error), case.step))
+        xs.append(case.prox(xs[-1] - case.step * estimate, case.step))
     return xs
 
 
@@ -84,7 +84,6 @@ FOREIGN = {
     "a-ciag": ciag,
     "sucag": sucag,
     "gd": gd,
-    "inexact-gd": gd,
     "iag": piag,
     "piag": piag,
     "piag-ii": piag_ii,

@@ -17,6 +17,8 @@ ONE_VISIT_A_STEP = ("cyclic", "worst-delays", "list", "random-delays", "reshuffl
 CONVEX_LOSSES = ("logistic", "squared")
 
 _SHARES_BEYOND = (1.1, 1.5, 2.0, 4.0)
+# Every sample from this many components can be listed, which makes means exact.
+_MAX_POPULATION = 8
 
 
 @dataclass(frozen=True)
@@ -128,15 +130,23 @@ def _noisy(choices: Choices, instance: Instance, variety: Variety) -> Instance:
 
 
 def _sampled(choices: Choices, instance: Instance, variety: Variety) -> Instance:
-    """The sample grows to the whole sum within a few steps."""
-    size = choices.integer(1, max(instance.objective.build().components - 1, 1))
-    return replace(instance, sample_size=size, steps=min(instance.steps, 8))
+    """Repeat the components, since the bounds on a sample's error are slack for a few."""
+    objective, components = instance.objective, instance.objective.build().components
+    copies = choices.pick((1, _MAX_POPULATION // components))
+    return replace(
+        instance,
+        objective=replace(
+            objective, rows=objective.rows * copies, labels=objective.labels * copies
+        ),
+        sample_size=choices.integer(1, max(components * copies - 1, 1)),
+        steps=min(instance.steps, 4),
+    )
 
 
 def _in_epochs(choices: Choices, instance: Instance, variety: Variety) -> Instance:
     """Theorem 3 needs an epoch of more than 4κ⁴ + κ² steps, for the condition number κ."""
-    epoch = choices.pick((2, 3, 8, 12))
-    return replace(instance, epoch=epoch, steps=max(min(instance.steps, 12), epoch))
+    epoch = choices.pick((2, 3, 8, 16))
+    return replace(instance, epoch=epoch, steps=epoch * choices.integer(1, 3))
 
 
 def _proximal(choices: Choices, instance: Instance, variety: Variety) -> Instance:
