@@ -15,10 +15,12 @@ from ratecheck.results import (
     StepsResult,
     Verdict,
 )
+from ratecheck.results.search import SearchResult
 
 if TYPE_CHECKING:
     from ratecheck.commands.audit import audit
     from ratecheck.commands.check import check
+    from ratecheck.commands.falsify import falsify
     from ratecheck.commands.prove import prove
     from ratecheck.commands.run import run
     from ratecheck.commands.show import show
@@ -33,11 +35,13 @@ __all__ = [
     "InputError",
     "ProofResult",
     "RunResult",
+    "SearchResult",
     "SimulationResult",
     "StepsResult",
     "Verdict",
     "audit",
     "check",
+    "falsify",
     "prove",
     "run",
     "show",

@@ -1,25 +1,45 @@
 """Testing a statement on one case: by a real run, by the prover, or by exact arithmetic."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
-from flint import arb
+from flint import arb, fmpq
 
 from ratecheck.checking.chain import ChainReport, check_chain
 from ratecheck.checking.facts import Declaration
 from ratecheck.checking.setting import Setting
-from ratecheck.recursions.enclosures import BITS, precision
+from ratecheck.recursions.enclosures import BITS, evaluator, precision
+from ratecheck.recursions.envelope import Side
 from ratecheck.recursions.exact import Inconclusive, accurate, sign
-from ratecheck.recursions.expressions import Expr
+from ratecheck.recursions.expressions import Expr, k
+from ratecheck.recursions.named import PublishedClaim
+from ratecheck.recursions.normal_form import goal_of
 from ratecheck.recursions.prover.outcome import decide
-from ratecheck.results import StatementResult, Verdict
+from ratecheck.recursions.prover.prefix import Prefix
+from ratecheck.recursions.reals import to_real
+from ratecheck.results import Real, StatementResult, Verdict
 from ratecheck.theorems.entries import Case, OnClaims, OnNumbers, Trial
 from ratecheck.theorems.statements import Link, Theorem
 from ratecheck.theorems.values import plain, put
 
 _SECONDS_A_CLAIM = 20
+_A_TIE = 2.0 ** -(BITS // 2)
+"""A smaller slack may be no more than the rounding of a long walk."""
+
+
+@dataclass(frozen=True)
+class Breach:
+    """Both sides of an inequality that is false."""
+
+    inequality: str
+    left: Real
+    right: Real
+    k: int | None = None
+    digits: int | None = None
+    """The precision of a run. Claims and numbers are decided rigorously."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +50,9 @@ class Finding:
     violation: str | None = None
     ratio: float | None = None
     """The largest left side over right side, where that is known."""
+    slack: float | None = None
+    """1 − `ratio`, accurate even where that ratio rounds to 1."""
+    breach: Breach | None = None
 
 
 def run_trial(theorem: Theorem, trial: Trial, links: Sequence[Link]) -> ChainReport:
@@ -42,9 +65,11 @@ def run_trial(theorem: Theorem, trial: Trial, links: Sequence[Link]) -> ChainRep
 
 def finding_of(result: StatementResult) -> Finding:
     """Sum up one link on one run."""
-    found = result.violation
-    violation = found and f"{result.title}, at k = {found.k}: {found.left:.6g} > {found.right:.6g}"
-    return Finding(result.verdict, violation, result.worst_ratio)
+    if (found := result.violation) is None:
+        return Finding(result.verdict, None, result.worst_ratio, result.slack)
+    violation = f"{result.title}, at k = {found.k}: {found.left:.6g} > {found.right:.6g}"
+    breach = Breach(result.title, found.left, found.right, found.k, found.digits)
+    return Finding(result.verdict, violation, result.worst_ratio, result.slack, breach)
 
 
 def try_claim(test: OnClaims, case: Case, *, printed: bool) -> Finding:
@@ -52,13 +77,50 @@ def try_claim(test: OnClaims, case: Case, *, printed: bool) -> Finding:
     claim = test.build(printed, **case)
     if not all(condition.holds() for condition in claim.conditions):
         return Finding(Verdict.INAPPLICABLE)
-    result = decide(claim, _SECONDS_A_CLAIM)
+    return _decided(claim, _SECONDS_A_CLAIM)
+
+
+def walk_claim(test: OnClaims, case: Case, steps: int, *, printed: bool) -> Finding:
+    """Follow the envelope of one instance of a claim for some steps, and measure how near it comes.
+
+    Unlike `try_claim` this has no time limit, so its finding does not depend on the machine.
+    """
+    claim = test.build(printed, **case)
+    if not all(condition.holds() for condition in claim.conditions):
+        return Finding(Verdict.INAPPLICABLE)
+    with suppress(Inconclusive), precision(BITS):
+        goal = goal_of(claim)
+        prefix, bound = Prefix(goal.system, BITS), evaluator(goal.bound, [k])
+        # Most bounds equal the given values by construction, which says nothing of nearness.
+        first = max(goal.start, goal.system.start_of(goal.name))
+        prefix.bound(goal.name, first + steps, Side.LOWER)  # One long walk is the cheaper.
+        ratios = [
+            prefix.bound(goal.name, index, Side.LOWER) / bound((fmpq(index),))
+            for index in range(first, first + steps)
+        ]
+        # Balls cannot settle a tie, so the first terms are compared exactly.
+        early = prefix.first_breach(goal.name, goal.bound, Side.UPPER, goal.start, first)
+        if early is not None or any(ratio > 1 for ratio in ratios):
+            return _decided(claim, math.inf)  # It stops at that breach, if not before.
+        if known := [ratio for ratio in ratios if ratio.is_finite()]:
+            return _held(max(known, key=arb.mid))
+    return Finding(Verdict.UNDECIDED)
+
+
+def _decided(claim: PublishedClaim, seconds: float) -> Finding:
+    result = decide(claim, seconds)
     if found := result.witness:
-        violation = (
-            f"{found.term.text} is at least {found.left.low}, and its bound {found.right.high}"
+        left, right = found.left.low, found.right.high
+        violation = f"{found.term.text} is at least {left}, and its bound {right}"
+        return Finding(
+            Verdict.REFUTED, violation, breach=Breach(result.claim.text, left, right, found.k)
         )
-        return Finding(Verdict.REFUTED, violation)
     return Finding(Verdict.HOLDS if result.verdict is Verdict.PROVED else Verdict.UNDECIDED)
+
+
+def _held(ratio: arb) -> Finding:
+    slack = 1 - ratio
+    return Finding(Verdict.HOLDS, None, float(ratio), float(slack) if slack > _A_TIE else 0.0)
 
 
 def try_numbers(test: OnNumbers, case: Case, *, printed: bool) -> Finding:
@@ -72,16 +134,12 @@ def try_numbers(test: OnNumbers, case: Case, *, printed: bool) -> Finding:
     with suppress(Inconclusive), precision(BITS):
         if not all(holds(p.lts, p.gts, isinstance(p, sympy.Lt | sympy.Gt)) for p in test.premises):
             return Finding(Verdict.INAPPLICABLE)
-        left, right = (
-            float(arb(accurate(put(side, values.get)))) for side in (test.left, test.right)
-        )
-        ratio = left / right if right > 0 else None
+        left, right = (arb(accurate(put(side, values.get))) for side in (test.left, test.right))
         if holds(test.left, test.right, test.strict):
-            return Finding(Verdict.HOLDS, None, ratio)
+            return _held(left / right) if right > 0 else Finding(Verdict.HOLDS)
         inputs = ", ".join(f"{name} = {value}" for name, value in case.items())
-        return Finding(
-            Verdict.REFUTED,
-            f"at {inputs}: {left:.6g} {'>=' if test.strict else '>'} {right:.6g}",
-            ratio,
-        )
+        sides = f"{float(left):.6g} {'>=' if test.strict else '>'} {float(right):.6g}"
+        inequality = f"{test.left} {'<' if test.strict else '<='} {test.right}"
+        breach = Breach(inequality, to_real(left), to_real(right))
+        return Finding(Verdict.REFUTED, f"at {inputs}: {sides}", breach=breach)
     return Finding(Verdict.UNDECIDED)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from ratecheck.cli import claims, solving, theory
+from ratecheck.cli import claims, searching, solving, theory
 from ratecheck.cli.console import EXIT_BAD_INPUT, EXIT_CRASH
 from ratecheck.errors import InputError
 
@@ -25,6 +25,7 @@ for command in (
     theory.steps,
     solving.run,
     theory.check,
+    searching.falsify,
     theory.audit,
     theory.show,
 ):

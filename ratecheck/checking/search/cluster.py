@@ -1,0 +1,91 @@
+"""Running tasks on a Dask cluster."""
+
+import re
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from ratecheck.checking.search.workers import Outcome, WorkersLost
+from ratecheck.errors import InputError
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+CONNECT_SECONDS = 3
+PATIENCE_SECONDS = 60
+"""How long a cluster may be without workers."""
+
+_POLL_SECONDS = 1
+_TASKS_A_THREAD = 4
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>\d{1,5})", re.ASCII)
+
+
+def on_cluster(
+    tasks: Iterable[Callable[[], Outcome]], address: str
+) -> Generator[Outcome, None, None]:
+    """Run the tasks on a scheduler's workers. Dask itself runs again what a dead worker held."""
+    client = _connect(address)
+    from distributed import KilledWorker
+
+    waiting = iter(tasks)
+    running: deque[Future] = deque()
+    try:
+        while True:
+            # A few tasks ahead keep every worker busy, and waste little after a counterexample.
+            room = _TASKS_A_THREAD * max(_threads(client), 1) - len(running)
+            running += (client.submit(task, pure=False) for task in islice(waiting, max(room, 0)))
+            if not running:
+                return
+            yield _awaited(client, running.popleft())
+    except KilledWorker:
+        raise WorkersLost("one task was lost with several workers in a row") from None
+    except (OSError, CancelledError):
+        raise WorkersLost(f"the scheduler at {address} was lost") from None
+    except (ImportError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "deserialization" not in str(error):
+            raise
+        raise InputError(
+            f"the cluster at {address} cannot load the search. Install this version of "
+            "ratecheck[cluster] for the scheduler and for every worker."
+        ) from None
+    finally:
+        with suppress(OSError):
+            client.close(timeout=CONNECT_SECONDS)  # This also cancels what is still running.
+
+
+def _connect(address: str) -> "Client":
+    # Given no address, Dask would look for a scheduler in its settings, or start its own.
+    if not (parts := _ADDRESS.fullmatch(address)) or not 0 < int(parts["port"]) < 2**16:
+        raise InputError(f"scheduler={address!r} is not an address. Write tcp://HOST:PORT.")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask. Run pip install "ratecheck[cluster]".') from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(
+            f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s. Check the "
+            "address, and that `dask scheduler` is running there."
+        ) from None
+
+
+def _threads(client: "Client") -> int:
+    if client.status != "running":
+        raise ConnectionError
+    return sum(client.nthreads().values())
+
+
+def _awaited(client: "Client", future: "Future") -> Outcome:
+    last_seen = time.monotonic()
+    while time.monotonic() - last_seen < PATIENCE_SECONDS:
+        with suppress(TimeoutError):
+            outcome: Outcome = future.result(_POLL_SECONDS)
+            return outcome
+        if _threads(client):
+            last_seen = time.monotonic()
+    raise WorkersLost(f"the cluster has had no worker for {PATIENCE_SECONDS} s")
