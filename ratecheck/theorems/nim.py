@@ -1,7 +1,7 @@
 """Rodomanov and Kropotov, "A Newton-type Incremental Method with a Superlinear Convergence Rate".
 
-Indices start at 0, and γ is the damping α. The objective is the mean of the components n·fᵢ here, plus
-the ridge, whose weight is μ.
+Indices start at 0, and γ is the damping α. The objective is the mean of the components n·fᵢ here,
+plus the ridge, whose weight is μ.
 """
 
 from collections.abc import Sequence
@@ -35,6 +35,7 @@ from ratecheck.theorems.symbols import (
     direction_error,
     envelope,
     farthest_centre,
+    filled,
     gamma,
     h,
     h1,
@@ -68,7 +69,7 @@ _CONVEX = (
     fact("every component is convex", convex_f),
 )
 _GRADIENTS = Premise("L_f is at least that of every component", m * largest_L, L_f)
-_METHOD = (*_CONVEX, FILLED, fact("the order is cyclic", cyclic))
+_METHOD = (*_CONVEX, replace(FILLED, right=filled), fact("the order is cyclic", cyclic))
 
 # Local convergence, with unit steps.
 
@@ -302,7 +303,8 @@ PAPER = Paper(
             NIM,
             (*_LOCAL_RUNS, _off_centre(2, [-0.5, 0.5], 1)),
             LEMMA_1,
-            erratum="It holds from one step later, unless the last centre starts at the first iterate.",
+            erratum="It holds from one step later, unless the last centre starts at the first "
+            "iterate.",
         ),
         on_runs(NIM, _LOCAL_RUNS, LEMMA_2, LEMMA_2_BELOW),
         on_runs(NIM, _LOCAL_RUNS, LEMMA_3),
@@ -326,15 +328,17 @@ PAPER = Paper(
             NIM,
             _LOCAL_RUNS,
             LOCAL_BOUND,
-            remark="This is Lemma 4 unrolled. The n-step quadratic bound is about the majorant alone.",
+            remark="This is Lemma 4 unrolled. The n-step quadratic bound is about the majorant "
+            "alone.",
         ),
         Statement(
             "nim.thm1",
             "Theorem 1",
             _gets_closer(_before < 1, printed=_gets_closer(_before <= 1)),
-            erratum="For n = 1 the radius must be strict: from a start on it, the iterates can cycle.",
-            remark="r_0 and r_2 are distances two steps apart, for f″(t) = 2·max(1 − |t|, 0) and μ = 1, "
-            "whose radius is 1. With one component, an equal pair repeats for ever.",
+            erratum="For n = 1 the radius must be strict: from a start on it, the iterates can "
+            "cycle.",
+            remark="r_0 and r_2 are distances two steps apart, for f″(t) = 2·max(1 − |t|, 0) and μ "
+            "= 1, whose radius is 1. With one component, an equal pair repeats for ever.",
         ),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_9),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_10, LEMMA_10_ABOVE),
