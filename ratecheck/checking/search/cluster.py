@@ -1,11 +1,14 @@
 """Running tasks on a Dask cluster."""
 
+import pickle
 import re
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -37,7 +40,9 @@ def on_cluster(
         while True:
             # A few tasks ahead keep every worker busy, and waste little after a counterexample.
             room = _TASKS_A_THREAD * max(_threads(client), 1) - len(running)
-            running += (client.submit(task, pure=False) for task in islice(waiting, max(room, 0)))
+            for task in islice(waiting, max(room, 0)):
+                # As bytes, so that the scheduler does not stall while it imports the catalogue.
+                running.append(client.submit(_run, pickle.dumps(task), _version(), pure=False))
             if not running:
                 return
             yield _awaited(client, running.popleft())
@@ -55,6 +60,18 @@ def on_cluster(
     finally:
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)  # This also cancels what is still running.
+
+
+@cache
+def _version() -> str:
+    return version("ratecheck")
+
+
+def _run(task: bytes, wanted: str) -> object:
+    """Run a task on a worker. Another version would try other cases, on another catalogue."""
+    if _version() != wanted:
+        raise ImportError(f"this worker has ratecheck {_version()}, and not {wanted}")
+    return pickle.loads(task)()
 
 
 def _connect(address: str) -> "Client":
