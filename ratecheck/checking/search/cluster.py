@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster."""
 
+import logging
 import pickle
 import re
 import time
@@ -7,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from itertools import islice
@@ -41,8 +43,7 @@ def on_cluster(
             # A few tasks ahead keep every worker busy, and waste little after a counterexample.
             room = _TASKS_A_THREAD * max(_threads(client), 1) - len(running)
             for task in islice(waiting, max(room, 0)):
-                # As bytes, so that the scheduler does not stall while it imports the catalogue.
-                running.append(client.submit(_run, pickle.dumps(task), _version(), pure=False))
+                running.append(client.submit(pickle.loads, pickle.dumps(_Parcel(task)), pure=False))
             if not running:
                 return
             yield _awaited(client, running.popleft())
@@ -50,16 +51,27 @@ def on_cluster(
         raise WorkersLost("one task was lost with several workers in a row") from None
     except (OSError, CancelledError):
         raise WorkersLost(f"the scheduler at {address} was lost") from None
-    except (ImportError, RuntimeError) as error:
-        if isinstance(error, RuntimeError) and "deserialization" not in str(error):
-            raise
+    except ImportError as error:
         raise InputError(
-            f"the cluster at {address} cannot load the search. Install this version of "
-            "ratecheck[cluster] for the scheduler and for every worker."
+            f"a worker of {address} cannot run the search ({error}). Install ratecheck "
+            f"{_version()} for every worker."
         ) from None
     finally:
-        with suppress(OSError):
-            client.close(timeout=CONNECT_SECONDS)  # This also cancels what is still running.
+        _close(client)
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    """A task that runs as it is unpickled, so that Dask itself handles only bytes.
+
+    The scheduler then imports nothing of ours, and a worker that lacks ratecheck fails the task.
+    Handed our own function, such a worker would shut down.
+    """
+
+    task: Callable[[], object]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _run, (pickle.dumps(self.task), _version())
 
 
 @cache
@@ -70,7 +82,7 @@ def _version() -> str:
 def _run(task: bytes, wanted: str) -> object:
     """Run a task on a worker. Another version would try other cases, on another catalogue."""
     if _version() != wanted:
-        raise ImportError(f"this worker has ratecheck {_version()}, and not {wanted}")
+        raise ImportError(f"it has ratecheck {_version()}")
     return pickle.loads(task)()
 
 
@@ -89,6 +101,17 @@ def _connect(address: str) -> "Client":
             f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s. Check the "
             "address, and that `dask scheduler` is running there."
         ) from None
+
+
+def _close(client: "Client") -> None:
+    """Cancel what is still running. Dask would log a traceback if the scheduler has gone."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with suppress(OSError):
+            client.close(timeout=CONNECT_SECONDS)
+    finally:
+        logger.disabled = was_disabled
 
 
 def _threads(client: "Client") -> int:
