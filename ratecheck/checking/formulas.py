@@ -143,7 +143,8 @@ class Formulas:
             return self.indices
         if node.is_Indexed:
             counts = self.enclose(node).spread(len(self.indices)).middle
-            return np.rint(counts.astype(float))
+            nearest: Array = np.rint(counts.astype(float))
+            return nearest
         if isinstance(node, Floor | Ceiling):
             top, bottom = map(self._whole, node.args[0].as_numer_denom())
             rounded: Array = top // bottom if isinstance(node, Floor) else -(-top // bottom)

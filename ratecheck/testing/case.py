@@ -87,7 +87,7 @@ class Case:
             raise InputError(f"max_delay is for lag. The delays of {method} follow from order.")
         self.method, self.loss, self.l2, self.step = method, loss, l2, step
         self.penalty, self.max_delay = penalty, max_delay
-        given = {"penalty": penalty, "max_delay": max_delay}
+        given: dict[str, Any] = {"penalty": penalty, "max_delay": max_delay}
         options = {name: value for name, value in given.items() if value is not None}
         with input_errors():
             self._problem = LinearModel(Dataset(X, np.asarray(y), "X and y"), loss=loss, l2=l2)

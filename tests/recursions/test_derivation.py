@@ -20,7 +20,7 @@ from ratecheck.recursions.expressions import inert
 from ratecheck.recursions.named import Condition
 from ratecheck.recursions.printing import native
 from ratecheck.recursions.syntax import parse_expression
-from ratecheck.theorems.ciag import STEP_RULE
+from ratecheck.theorems.ciag import RULE_28
 
 CIAG = Path(__file__).parents[2] / "docs" / "examples" / "step-size.toml"
 IAG = "(1 - x/(L*tau^2))*R[k] + 10*n*x^3*L^3*K^2*max(R[k-2*K..k])"
@@ -54,7 +54,7 @@ def test_recursion_63_yields_28(term, power):
     written = derive_step(CIAG, "gamma").terms[f"contraction, terms in gamma^{power}"].text
     derived = native(parse_expression(written))
     # Both are positive, so they are equal if the powers that clear their roots are.
-    ratio = positive(derived) / positive(STEP_RULE.limits[term]).doit()
+    ratio = positive(derived) / positive(RULE_28.limits[term]).doit()
     assert sympy.simplify(ratio ** (power - 1)) == 1
 
 

@@ -78,7 +78,7 @@ def test_two_workers_give_the_local_result_even_if_one_is_killed(cluster, monkey
     assert victim.returncode is not None
 
     monkeypatch.setattr(dask_runner, "_version", lambda: "0.0.1")
-    with pytest.raises(ratecheck.InputError, match="Install ratecheck 0.0.1"):
+    with pytest.raises(ratecheck.InputError, match=r"Install ratecheck 0\.0\.1"):
         search(scheduler=cluster.address)
 
 

@@ -83,4 +83,4 @@ def test_the_improved_rule_leaves_a_contraction(mu, gap, L_H, V1, K):
     step = 0.999 * limit("ciag", "improved", mu=mu, L=L, L_H=L_H, V1=V1, K=K)
     a = mp.mpf(mu) * (1 - 1e-9)
     closes = L_H / 2 * (step * K * (L + a)) ** 2 * V1**0.5 <= a * (1 - step * (mu - a)) ** K
-    assert closes or 2 * L_H * V1**0.5 < mu
+    assert closes or mu > 2 * L_H * V1**0.5

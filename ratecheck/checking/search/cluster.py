@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ratecheck.checking.search.workers import Outcome, WorkersLost
 from ratecheck.errors import InputError
@@ -120,12 +120,11 @@ def _threads(client: "Client") -> int:
     return sum(client.nthreads().values())
 
 
-def _awaited(client: "Client", future: "Future") -> Outcome:
+def _awaited(client: "Client", future: "Future") -> Any:
     last_seen = time.monotonic()
     while time.monotonic() - last_seen < PATIENCE_SECONDS:
         with suppress(TimeoutError):
-            outcome: Outcome = future.result(_POLL_SECONDS)
-            return outcome
+            return future.result(_POLL_SECONDS)
         if _threads(client):
             last_seen = time.monotonic()
     raise WorkersLost(f"the cluster has had no worker for {PATIENCE_SECONDS} s")

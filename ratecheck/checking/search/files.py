@@ -95,7 +95,7 @@ class SavedSearch:
             value = value[key]
         if kind is float and type(value) is int:  # Other programs write 1.0 as 1.
             return float(value)
-        if type(value) is not kind or (kind is int and value < 0):
+        if type(value) is not kind or (isinstance(value, int) and value < 0):
             self._refuse(f"{name} must be {_WORDING[kind]}. {_REMEDY}")
         return value
 
