@@ -299,8 +299,8 @@ def coupled_pair(
     """A distance r and a tracking error e that bound each other.
 
     r[k+1] <= (1 − γμ)·r[k] + γ·e[k], and e[k] is at most both
-    (L_H/2)·(γ·Σ(L·r + e)[k−K..k−1])² and 2·L_H·max(r[k−K..k])². With ρ = 1 − γ(μ − a) and
-    0 < a < μ, if (L_H/2)·γ²K²(L + a)²·r[1] <= a·ρᴷ, then r[k] <= ρ^(k−1)·r[1].
+    (L_H/2)·(γ·Σ(L·r + e)[k−K..k−1])² and 2·L_H·max(r[k−K..k])². With ρ = 1 − γ(μ − a), γμ <= 1
+    and 0 < a < μ, if (L_H/2)·γ²K²(L + a)²·r[1] <= a·ρᴷ, then r[k] <= ρ^(k−1)·r[1].
     """
     gamma_, mu_, L_, L_H_, K_, a_, r1 = map(expression, (gamma, mu, L, L_H, K, a, start))
     rho = 1 - gamma_ * (mu_ - a_)
@@ -316,6 +316,7 @@ def coupled_pair(
         conditions=(
             Condition(sympy.S.Zero, a_, strict=True),
             Condition(a_, mu_, strict=True),
+            Condition(gamma_ * mu_, sympy.S.One),
             Condition(L_H_ / 2 * (gamma_ * K_ * (L_ + a_)) ** 2 * r1, a_ * Power(rho, K_)),
         ),
     )

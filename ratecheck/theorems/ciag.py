@@ -342,9 +342,10 @@ _ACCELERATED_RUNS = (
     Trial("a-ciag", samples.logistic(2, 1), 150, {"start": [1.0]}, WorstDelays(3)),
 )
 _EMPTY_MEMORY = (
-    "Algorithm 1 starts with an empty memory, and from a start near the optimum its first step "
-    "then moves away. The proof needs the memory filled at the start. The printed form is checked "
-    "with δ = 1, so that a violation holds for every δ."
+    "The theorem is stated for Algorithm 1, whose memory starts empty. From a start near the "
+    "optimum its first step then moves away. Section 4.1 assumes a filled memory for the proof, "
+    "and with that the bound holds. The printed form is checked with δ = 1, so that a violation "
+    "holds for every δ."
 )
 _SOME_C = "The checkable form is that some C serves, for an admissible step. It is tried at one C."
 _POWERS = {"p": 0.5, "terms": [(0.1, 2)], "M": 1, "start": 1}
@@ -414,6 +415,7 @@ PAPER = Paper(
             gap="Appendix F swaps two sums and drops a factor (1 − √(μγ))^−(K−1). With it "
             "restored, (32) no longer implies the first condition of (55), so the corrected rule "
             "adds it.",
+            remark="The corrected bound has 2K + 2 for 2K + 1, as Proposition 6 now gives.",
         ),
         Statement("ciag.eq35", "asymptotic rate (35)", _asymptotic(_EQ96), remark=_SOME_C),
     ),

@@ -85,5 +85,6 @@ class Paper:
 def on_runs(
     theorem: Theorem, cases: tuple[Trial, ...], link: Link, *more: Link, **notes: str
 ) -> Statement:
-    """Make a statement of one or more links. It takes the first one's id and title."""
-    return Statement(link.id, link.title, OnRuns(theorem, (link, *more), cases), **notes)
+    """Make a statement of one or more links. It takes the first one's id, and by default title."""
+    notes.setdefault("title", link.title)
+    return Statement(link.id, test=OnRuns(theorem, (link, *more), cases), **notes)

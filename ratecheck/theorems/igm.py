@@ -129,6 +129,7 @@ def _printed_with_small_L(link: Link) -> Link:
         left=small(link.left),
         right=small(link.right),
         margin=small(link.margin),
+        scope=(*link.scope, squared_loss + logistic_loss),
     )
 
 
@@ -282,12 +283,14 @@ _DELAYED = (
 PROPOSITION_8 = _printed_with_small_L(
     Link("igm.prop8", "Proposition 8", _DELAYED, e[k] ** 2, 8 * n * L * largest(h, k - K, k))
 )
-EQUATION_38 = Link(
-    id="igm.eq38",
-    title="inequality (38)",
-    premises=_DELAYED,
-    left=e[k] ** 2,
-    right=2 * gamma**2 * L**2 * K * summed(G[j] ** 2 + e[j] ** 2, k - K, k - 1),
+EQUATION_38 = _printed_with_small_L(
+    Link(
+        id="igm.eq38",
+        title="inequality (38)",
+        premises=_DELAYED,
+        left=e[k] ** 2,
+        right=2 * gamma**2 * L**2 * K * summed(G[j] ** 2 + e[j] ** 2, k - K, k - 1),
+    )
 )
 EQUATION_39 = Link(
     id="igm.eq39",
@@ -379,7 +382,7 @@ SVRG = Theorem(
     constants={**_CONSTANTS, length: epoch, epoch: _LONG_ENOUGH},
     chain=(PROPOSITION_7, EQUATION_28, THEOREM_3),
     steps=StepTheory(
-        source="Theorem 3 of So and Zhou",
+        source="Theorem 3 of So and Zhou, with 0 < rho < 1 solved for the step",
         parameters=(L, tau, length, h1),
         printed=_SVRG_RULE,
         corrected=_SVRG_RULE,
@@ -445,14 +448,16 @@ def _forcing(id: str, title: str, remark: str) -> tuple[Statement, Statement]:
     )
 
 
-def _deficient() -> LinearModel:
-    return LinearModel(samples.rank_deficient(4), loss="squared", l2=0)
+def _one_epoch(rows: list[float], step: float) -> Trial:
+    problem = samples.on_a_line(rows, [0] * len(rows))
+    return Trial("svrg", problem, 2, {"start": [1.0], "step": step, "epoch": 2})
 
 
+_FLAT_VALLEY = samples.least_squares(4)
 _SQUARE = samples.on_a_line([1], [0])
 _OVERLAPPING = samples.on_a_line([1, 2, -0.5, 1.5], [1, -1, 1, 1], loss="logistic")
 _RUNS = (
-    Trial("inexact-gd", _deficient, 40, {"noise": 0.5}),
+    Trial("inexact-gd", _FLAT_VALLEY, 40, {"noise": 0.5}),
     Trial("inexact-gd", _OVERLAPPING, 40, {"noise": 0.5, "start": [3.0]}),
 )
 _ONE_ERROR = Trial("inexact-gd", _SQUARE, 1, {"noise": [[1.0]], "step": 0.75})
@@ -463,9 +468,10 @@ _SAMPLING = (
 )
 _SHORT_ROWS = Trial("increasing-sample", samples.on_a_line([0.1, 0.1], [1, -1], "logistic"), 1)
 _IAG_RUNS = (
-    Trial("iag", _deficient, 200),
+    Trial("iag", _FLAT_VALLEY, 200),
     Trial("iag", samples.logistic(3, 2), 200, order=WorstDelays(6)),
 )
+_ONE_LATE = Trial("iag", _SQUARE, 3, {"start": [1.0], "step": 0.3}, DelayTable([[1]]))
 _SVRG_RUNS = (Trial("svrg", samples.on_a_line([1, 0.9, 1.1], [1, 0, 2]), 240, {"start": [3.0]}),)
 _DOUBLE_L = "L = max‖a‖² is half the Lipschitz constant of least squares. It must be 2·max‖a‖²."
 
@@ -476,12 +482,12 @@ PAPER = Paper(
     (
         on_runs(
             INEXACT,
-            (Trial("gd", _deficient, 40),),
+            (Trial("gd", _FLAT_VALLEY, 40),),
             NO_ERROR,
             remark="This holds gradient descent to its own update, to six digits.",
         ),
         on_runs(INEXACT, _RUNS, PROPOSITION_2),
-        on_runs(INEXACT, _RUNS, COROLLARY_1A, COROLLARY_1B),
+        on_runs(INEXACT, _RUNS, COROLLARY_1A, COROLLARY_1B, title="Corollary 1"),
         on_runs(
             INEXACT,
             _RUNS,
@@ -490,7 +496,14 @@ PAPER = Paper(
         ),
         on_runs(INEXACT, _RUNS, PROPOSITION_4),
         on_runs(INEXACT, (*_RUNS, _ONE_ERROR), PROPOSITION_5, erratum=_DOUBLE_L),
-        on_runs(INEXACT, (*_RUNS, _ONE_ERROR), THEOREM_2, erratum=_DOUBLE_L),
+        on_runs(
+            INEXACT,
+            (*_RUNS, _ONE_ERROR),
+            THEOREM_2,
+            title="Theorem 2, with Proposition 5's L",
+            erratum="The theorem is true with the L of Section 2.1. Section 5 applies it with "
+            "Proposition 5's L, which is half of what least squares needs.",
+        ),
         on_runs(
             INEXACT,
             (*_RUNS, _FLAT),
@@ -509,11 +522,12 @@ PAPER = Paper(
             ),
             erratum="For f = x₁² and errors (0, k^−(1+ρ)/2), the iterates drift for ever unless ρ "
             "> 1. The rates stand.",
-            remark="x is that drift at unit step. A finite check can only show it passing a given "
-            "B.",
+            remark="x is that drift divided by the step. A finite check can only show it passing a "
+            "given B.",
         ),
         *_forcing("igm.cor3", "Corollary 3", "This is Corollary 2's recursion, for expectations."),
-        on_runs(INEXACT, _SAMPLING, PROPOSITION_6A, PROPOSITION_6B),
+        on_runs(INEXACT, _SAMPLING, PROPOSITION_6A),
+        on_runs(INEXACT, _SAMPLING, PROPOSITION_6B),
         on_runs(
             INEXACT,
             (*_SAMPLING, _SHORT_ROWS),
@@ -538,37 +552,23 @@ PAPER = Paper(
         ),
         on_runs(
             SVRG,
-            (
-                *_SVRG_RUNS,
-                Trial(
-                    "svrg",
-                    samples.on_a_line([1, 0.5], [0, 0]),
-                    2,
-                    {"start": [1.0], "step": 0.4, "epoch": 2},
-                ),
-            ),
+            (*_SVRG_RUNS, _one_epoch([1, 0.5], step=0.4)),
             PROPOSITION_7,
-            EQUATION_28,
             erratum=_DOUBLE_L,
         ),
+        on_runs(SVRG, (*_SVRG_RUNS, _one_epoch([1, 0, 0], step=1)), EQUATION_28, erratum=_DOUBLE_L),
         on_runs(
             SVRG,
-            (*_SVRG_RUNS, Trial("svrg", _SQUARE, 2, {"start": [1.0], "step": 2.0, "epoch": 2})),
+            (*_SVRG_RUNS, _one_epoch([1], step=2)),
             THEOREM_3,
             erratum="ρ < 1 admits a negative ρ, for which the method can diverge. It needs 0 < ρ < "
             "1.",
-            gap="The summed inequality in the proof lacks the factor 1 + 2lα²L² that ρ has.",
+            gap="The summed inequality in the proof has 2lα²L² where ρ has 1 + 2lα²L².",
+            remark="The paper gives the order. The constant is ours, and L is a valid one.",
         ),
-        on_runs(
-            IAG,
-            (
-                *_IAG_RUNS,
-                Trial("iag", _SQUARE, 3, {"start": [1.0], "step": 0.3}, DelayTable([[1]])),
-            ),
-            PROPOSITION_8,
-            erratum=_DOUBLE_L,
-        ),
-        on_runs(IAG, _IAG_RUNS, EQUATION_39, EQUATION_38),
+        on_runs(IAG, (*_IAG_RUNS, _ONE_LATE), PROPOSITION_8, erratum=_DOUBLE_L),
+        on_runs(IAG, (*_IAG_RUNS, _ONE_LATE), EQUATION_38, erratum=_DOUBLE_L),
+        on_runs(IAG, _IAG_RUNS, EQUATION_39, remark="It is checked with a valid L."),
         Statement(
             "igm.fact1",
             "Fact 1",

@@ -90,7 +90,7 @@ LEMMA_1 = Link(
     right=_C / n * summed(V, k - n + 1, k),
     start=n - last_centre_at_start,
     scope=(_UNIT,),
-).but_printed(start=n - 1)
+).but_printed(premises=(*_LOCAL, _NEAR), start=n - 1)
 MAJORANT = Link(
     id="nim.eq10",
     title="majorant (10)",
@@ -99,6 +99,11 @@ MAJORANT = Link(
     right=_r[k + 1],
     start=n - 1,
     scope=(_UNIT,),
+).but_printed(
+    # The paper's majorant starts from the iterates. This is its first step, where the two differ.
+    premises=(*_LOCAL, _NEAR),
+    right=LEMMA_1.right,
+    where=n - 1 - k,
 )
 LOCAL_BOUND = Link(
     id="nim.superlinear",
@@ -144,7 +149,11 @@ def _any_centres(link: Link) -> Link:
 LEMMA_9 = Link("nim.lemma9", "Lemma 9", _CONVEX, sqrt(V[k]), G[k] / mu)
 LEMMA_10 = Link("nim.lemma10", "Lemma 10", _CONVEX, 2 * mu * h[k], G[k] ** 2)
 LEMMA_10_ABOVE = Link(
-    "nim.lemma10b", "Lemma 10, from above", (*_CONVEX, _GRADIENTS), G[k] ** 2, 2 * _L * h[k]
+    id="nim.lemma10b",
+    title="Lemma 10, from above",
+    premises=(*_CONVEX, _GRADIENTS, Premise("mu is at least the ridge", ridge, mu)),
+    left=G[k] ** 2,
+    right=2 * _L * h[k],
 )
 LEMMA_11 = _any_centres(
     Link(
@@ -176,14 +185,16 @@ LEMMA_12 = _any_centres(
         scope=_DAMPED,
     )
 )
-RECURSION = Link(
-    id="nim.recursion",
-    title="recursion of Section B.4",
-    premises=_GLOBAL,
-    left=h[k + 1],
-    right=_P * h[k] + _Q * largest(h, k - 2 * n + 2, k),
-    anchor=h[k],
-    scope=_DAMPED,
+RECURSION = _any_centres(
+    Link(
+        id="nim.recursion",
+        title="recursion of Section B.4",
+        premises=_GLOBAL,
+        left=h[k + 1],
+        right=_P * h[k] + _Q * largest(h, k - 2 * n + 2, k),
+        anchor=h[k],
+        scope=_DAMPED,
+    )
 )
 GLOBAL_BOUND = _any_centres(
     Link(
@@ -291,8 +302,10 @@ _LOCAL_RUNS = (
     Trial("nim", samples.logistic(3, 2, scale=0.7), 21),
     Trial("nim", lambda: _tent(2), 14, {"start": [0.625], "step": 1}),
 )
+_STRADDLING = (*_LOCAL_RUNS, _off_centre(2, [-0.5, 0.5], 1))
 _GLOBAL_RUNS = (Trial("nim", samples.logistic(3, 2), 40, {"step": 1e-3, "start": [3.0, -2.0]}),)
 _OFF_CENTRE = (*_GLOBAL_RUNS, _off_centre(1, [1], 1 / 27))
+_FAR_CENTRES = Trial("nim", samples.logistic(2, 1), 3, {"step": 1e-6, "centres": [[9.0], [9.0]]})
 _CENTRES = "It fails for arbitrary first centres. Every centre must start at the first iterate."
 
 PAPER = Paper(
@@ -301,7 +314,7 @@ PAPER = Paper(
     (
         on_runs(
             NIM,
-            (*_LOCAL_RUNS, _off_centre(2, [-0.5, 0.5], 1)),
+            _STRADDLING,
             LEMMA_1,
             erratum="It holds from one step later, unless the last centre starts at the first "
             "iterate.",
@@ -320,9 +333,11 @@ PAPER = Paper(
         ),
         on_runs(
             NIM,
-            _LOCAL_RUNS,
+            _STRADDLING,
             MAJORANT,
-            remark="The majorant starts at the distance of the last centre.",
+            erratum="The majorant must start at the distance of the last centre, and not of the "
+            "first iterate.",
+            remark="The printed form is checked at the first step that (10) gives.",
         ),
         on_runs(
             NIM,
@@ -342,9 +357,9 @@ PAPER = Paper(
         ),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_9),
         on_runs(NIM, _GLOBAL_RUNS, LEMMA_10, LEMMA_10_ABOVE),
-        on_runs(NIM, _OFF_CENTRE, LEMMA_11, EQUATION_25, erratum=_CENTRES),
+        on_runs(NIM, _OFF_CENTRE, LEMMA_11, EQUATION_25, title="Lemma 11", erratum=_CENTRES),
         on_runs(NIM, _OFF_CENTRE, LEMMA_12, erratum=_CENTRES),
-        on_runs(NIM, _GLOBAL_RUNS, RECURSION),
+        on_runs(NIM, (*_GLOBAL_RUNS, _FAR_CENTRES), RECURSION, erratum=_CENTRES),
         on_runs(NIM, _OFF_CENTRE, GLOBAL_BOUND, erratum=_CENTRES),
     ),
 )

@@ -128,7 +128,14 @@ PAPER = Paper(
     "ours",
     "Derived for ratecheck, and in none of the papers",
     (
-        *(on_runs(IMPROVED, _FAR, link) for link in (DISTANCE, BY_PATH, BY_DISTANCE, GEOMETRIC)),
+        *(on_runs(IMPROVED, _FAR, link) for link in (DISTANCE, BY_PATH, BY_DISTANCE)),
+        on_runs(
+            IMPROVED,
+            _FAR,
+            GEOMETRIC,
+            remark="a lies in (0, μ). It closes the induction if (L_H/2)·γ²K²(L + a)²·√V1 is at "
+            "most a·(1 − γ(μ − a))ᴷ.",
+        ),
         on_runs(IMPROVED, (_NEAR,), NEAR_THE_OPTIMUM),
         Statement(
             "ours.rate",

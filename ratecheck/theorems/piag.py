@@ -5,8 +5,6 @@ Indices start at 0, and L = ΣLᵢ. The paper's inequalities in expectation hold
 σₖ the length of the noise that was drawn, and are checked so.
 """
 
-from dataclasses import replace
-
 from sympy import IndexedBase, Max, Min, Rational, S, ceiling, sqrt, symbols
 
 from ratecheck.recursions.expressions import Expr, inert, j, k
@@ -23,11 +21,13 @@ from ratecheck.theorems.symbols import (
     certified_mu,
     convex_f,
     convex_g,
+    cyclic,
     decrease,
     dh,
     gamma,
     h,
     h1,
+    has_minimiser,
     last,
     longest_delay,
     noisy,
@@ -79,6 +79,7 @@ def _noiseless_rate() -> Expr:
     return rate
 
 
+_PRINTED_PROGRESS = Min(L / (8 * tau) * (1 / gamma - S.Half - tau), 1)
 _STAIRS = summed((j - k + tau + 1) * D[j], k - tau, k - 1)
 _STAIRS_DROP = summed(D, k - tau, k - 1) - tau * D[k]
 _DROP = -dh[k]
@@ -102,15 +103,12 @@ _SEARCH = Premise("c2 is at least (2*tau + 1)*L/c", searching * (2 * tau + 1) * 
 _PRINTED_SEARCH = Premise("c2 is at least (2*tau + 1)*L/(2c)", _SEARCH.left / 2, decrease)
 _QUIET = fact("a line search has no noise", 1 - searching * noisy)
 _STEP = (*_METHOD, _INSIDE, _SEARCH, _QUIET)
-_CONVEX = (
-    *_STEP,
-    Premise("tau is at least 1", S.One, tau),
-    fact("f and g are convex", convex_f * convex_g),
-)
+_BOTH_CONVEX = fact("f and g are convex", convex_f * convex_g)
+_CONVEX = (*_STEP, Premise("tau is at least 1", S.One, tau), _BOTH_CONVEX)
 _GROWTH = Premise("nu is at most half the strong convexity", nu, certified_mu / 2)
 _FIXED = 1 - searching
-# The rates need the distance to the minimisers, which is certified for a strongly convex F alone.
-_HAS_RATES = (convex_f, convex_g, certified_mu, tau)
+# The rates need the distance to the minimisers.
+_HAS_RATES = (convex_f, convex_g, has_minimiser, tau)
 
 
 def _descent(id: str, title: str, share: Expr, *scope: Expr) -> Link:
@@ -118,8 +116,8 @@ def _descent(id: str, title: str, share: Expr, *scope: Expr) -> Link:
 
 
 def _with_printed_search(link: Link, **changes: Expr) -> Link:
-    premises = tuple(_PRINTED_SEARCH if p == _SEARCH else p for p in link.premises)
-    return link.but_printed(premises=premises, **changes)
+    premises = [_PRINTED_SEARCH if p == _SEARCH else p for p in link.premises]
+    return link.but_printed(premises=(*dict.fromkeys([*premises, _BOTH_CONVEX]),), **changes)
 
 
 EQUATION_7_11 = Link(
@@ -131,9 +129,9 @@ EQUATION_7_11 = Link(
 )
 LEMMA_1 = _descent("piag.lemma1", "Lemma 1", Rational(1, 4), convex_g, _FIXED)
 EQUATION_7_19 = _descent("piag.eq7.19", "inequality (7.19)", Rational(1, 4), 1 - convex_g, _FIXED)
-LEMMA_3 = _descent("piag.lemma3", "Lemma 3", S.Half, 1 - convex_g, searching)
+LEMMA_3 = _descent("piag.lemma3", "descent behind Lemma 3", S.Half, 1 - convex_g, searching)
 LEMMA_4 = _with_printed_search(
-    _descent("piag.lemma4", "Lemma 4", S.Half, convex_g, searching), left=S.Zero
+    _descent("piag.lemma4", "descent behind Lemma 4", S.Half, convex_g, searching), left=S.Zero
 )
 EQUATION_7_27 = Link(
     id="piag.eq7.27",
@@ -142,7 +140,8 @@ EQUATION_7_27 = Link(
     left=_PROGRESS * (summed(D, k - tau, k) + phi2[k]),
     right=_F_DROP,
     scope=_HAS_RATES,
-)
+).but_printed(left=_PRINTED_PROGRESS * (summed(D, k - tau, k) + phi2[k]))
+_PRINTED_BRACKET = _KAPPA * tau * summed(D, k - tau, k - 1) + _BETA * V[k + 1] + tail[k]
 LEMMA_2 = Link(
     id="piag.lemma2",
     title="Lemma 2",
@@ -150,13 +149,18 @@ LEMMA_2 = Link(
     left=F[k + 1] ** 2,
     right=_ALPHA * _F_DROP * bracket[k],
     scope=(*_HAS_RATES, _FIXED),
-).but_printed(
-    right=_ALPHA * _F_DROP * (_KAPPA * tau * summed(D, k - tau, k - 1) + _BETA * V[k + 1] + tail[k])
-)
+).but_printed(right=_ALPHA * _F_DROP * _PRINTED_BRACKET)
+_SEARCH_ALPHA = (1 / gamma + L + _KAPPA * tau) / Min(_DELTA, 1)
 THEOREM_6 = _with_printed_search(
-    replace(
-        LEMMA_2, id="piag.thm6", title="Theorem 6", scope=(*_HAS_RATES, searching), printed=None
-    )
+    Link(
+        id="piag.thm6",
+        title="Theorem 6",
+        premises=_CONVEX,
+        left=F[k + 1] ** 2,
+        right=_SEARCH_ALPHA * _F_DROP * bracket[k],
+        scope=(*_HAS_RATES, searching),
+    ),
+    right=_SEARCH_ALPHA * _F_DROP * _PRINTED_BRACKET,
 )
 
 _UNDISTURBED = fact("there is no noise or line search", (1 - noisy) * _FIXED)
@@ -169,7 +173,12 @@ REMARK_1 = Link(
     anchor=h1,
     scope=(convex_g,),
 ).but_printed(
-    premises=(*_METHOD, _UNDISTURBED, Premise("the step is below 1/L", gamma, 1 / L, strict=True))
+    premises=(
+        *_METHOD,
+        _UNDISTURBED,
+        fact("the order is cyclic", cyclic),
+        Premise("the step is below 1/L", gamma, 1 / L, strict=True),
+    )
 )
 
 _B = _ALPHA * largest(bracket, 0, k)
@@ -189,7 +198,7 @@ THEOREM_5 = Link(
     left=F[k + 1],
     right=_OMEGA * F[k],
     margin=_F_DROP - (1 - _OMEGA) * F[k],
-    scope=_HAS_RATES,
+    scope=(*_HAS_RATES, certified_mu),
 )
 
 _RULE = StepRule({"delay": _LIMIT})
@@ -231,8 +240,6 @@ BY_METHOD = dict.fromkeys(("piag", "piag-ii", "lag"), (PIAG, _EMBEDDED))
 
 # The catalogue.
 
-_PRINTED_PROGRESS = Min(L / (8 * tau) * (1 / gamma - S.Half - tau), 1)
-
 
 def _at_step(L_: float, tau_: int, c: float) -> dict[Expr, Expr]:
     values = {L: inert(L_), tau: S(tau_), convex_g: S.One}
@@ -270,6 +277,16 @@ _LANDING = Trial(
     _ONE_LATE,
     {phi0: Rational(1, 10**6)},
 )
+_SEARCHED_LANDING = Trial(
+    "piag",
+    samples.parabolas(0),
+    1,
+    {**_LANDING.options, "line_search": LineSearch(0.6, 4.0)},
+    _ONE_LATE,
+)
+_STEEP = Trial(
+    "piag", samples.parabolas(0, curvature=2), 10, {"start": [1.0], "step": 0.25}, _ONE_LATE
+)
 _HALF_THE_CONSTANT = (
     "With c₂ ≥ (2τ+1)L/(2c) the method can diverge. It needs c₂ ≥ (2τ+1)L/c, as in Lemma 3."
 )
@@ -298,8 +315,11 @@ PAPER = Paper(
                 Trial("piag", samples.parabolas(*[0] * 6), 300, {"start": [1.0], "step": 0.99 / 6}),
             ),
             REMARK_1,
+            title="Remark 1, and item IV of Section 1.4",
             erratum="Half of gradient descent's step can diverge. The ratio is 1/(2τ + 1).",
-            remark="The checkable form is that the objective never passes its first value.",
+            remark="The checkable form is that the objective never passes its first value. "
+            "Gradient descent's limit is taken as 2/L. The remark writes 2c/(ML), where we read ML "
+            "as ΣLᵢ.",
         ),
         Statement(
             "piag.eq7.12",
@@ -309,8 +329,15 @@ PAPER = Paper(
             ),
             erratum="L is misplaced in (7.12), (7.27) and α, which can then be negative. (7.29) is "
             "right.",
+            remark="The step is inside its limit. This is the constant of (7.27) and α, which has "
+            "the sign of δ in (7.12).",
         ),
-        on_runs(PIAG, _RUNS, EQUATION_7_27, remark="It is checked with the constant of (7.30)."),
+        on_runs(
+            PIAG,
+            (*_RUNS, _STEEP),
+            EQUATION_7_27,
+            erratum="L is misplaced in the constant, which can then be too large. (7.30) is right.",
+        ),
         on_runs(
             PIAG,
             (*_RUNS, _LANDING),
@@ -319,22 +346,34 @@ PAPER = Paper(
             remark="Both forms have the repaired α, and need f convex.",
         ),
         on_runs(
-            PIAG, _RUNS, THEOREM_4, remark="The paper gives the order. The constants are ours."
+            PIAG,
+            (*_RUNS, Trial("piag", samples.least_squares(4), 100)),
+            THEOREM_4,
+            remark="The paper gives the order. The constants are ours.",
         ),
         on_runs(PIAG, _RUNS, THEOREM_5),
         on_runs(
             PIAG,
             (Trial("piag", _nonconvex, 60, {"penalty": MCP(0.05), "line_search": _SEARCHING}),),
             LEMMA_3,
+            title="Lemma 3",
             remark="The checkable form is the descent of the Lyapunov function (5.1).",
         ),
         on_runs(
             PIAG,
             (_SEARCHED, _OVERSHOOTING),
             LEMMA_4,
+            title="Lemma 4",
             erratum=_HALF_THE_CONSTANT,
-            remark="The checkable form is the descent of the Lyapunov function (5.1).",
+            remark="The checkable form is the descent of the Lyapunov function (5.1). A run that "
+            "breaks it refutes the proof. One that also diverges, as the audit's does, refutes the "
+            "lemma.",
         ),
-        on_runs(PIAG, (_SEARCHED, _OVERSHOOTING), THEOREM_6, erratum=_HALF_THE_CONSTANT),
+        on_runs(
+            PIAG,
+            (_SEARCHED, _OVERSHOOTING, _SEARCHED_LANDING),
+            THEOREM_6,
+            erratum=f"{_HALF_THE_CONSTANT} The sum of (5.4) runs over k−τ+1..k.",
+        ),
     ),
 )

@@ -33,6 +33,11 @@ def logistic(rows: int, dimension: int, scale: float = 1) -> Callable[[], Finite
     return lambda: LinearModel(separable(rows, dimension, scale))
 
 
+def least_squares(rows: int) -> Callable[[], FiniteSum]:
+    """Return a maker of a small least-squares problem that is convex, but not strongly."""
+    return lambda: LinearModel(rank_deficient(rows), loss="squared", l2=0)
+
+
 def on_a_line(
     rows: Sequence[float], labels: Sequence[float], loss: str = "squared", l2: float = 0
 ) -> Callable[[], FiniteSum]:

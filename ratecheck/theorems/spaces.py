@@ -102,7 +102,9 @@ def _asymptotic(theory: StepTheory, take: Parameters) -> Case:
 
 
 def _ring(take: Parameters) -> Case:
-    return {"agents": take.whole("agents", 3, 40), "x": take.whole("x", 1, 1000)}
+    if (agents := take.whole("agents", 3, 39)) % 2 == 0:  # The walk must be aperiodic.
+        raise Unsuitable
+    return {"agents": agents, "x": take.whole("x", 1, 1000)}
 
 
 def _growing_delays(take: Parameters) -> Case:

@@ -77,6 +77,7 @@ STEPS = StepTheory(
     restrictions=(
         (beta < Rational(1, 3), "beta must lie in (0, 1/3)"),
         (Delta < 1, "Delta must lie in (0, 1)"),
+        (m0 + _SLOPE >= 2, "m0 must be at least 5/3 + beta, or no delays satisfy (13)"),
     ),
     start=R0,
     quantity="the squared distance to the optimum",
@@ -147,7 +148,7 @@ FINE_ERROR = Link(
     premises=_TRACKING,
     left=e[k],
     right=(gamma * delay[k]) ** 2 * (2 * L_H * L**2 * _RECENT + 32 * L_H**3 * _RECENT**2),
-)
+).but_printed(without=(FILLED,))
 LEMMA_2 = Link(
     id="sucag.lemma2",
     title="Lemma 2",
@@ -243,6 +244,10 @@ _EMPTY = Trial(
     "sucag", samples.parabolas(1, -1), 5, {"start": [0.001], "memory": "empty", "step": 0.02}
 )
 _RIPPLED = Trial("sucag", _rippled, 4, {"start": [0.1], "step": 2 / 11}, Cyclic())
+_EMPTY_MEMORY = (
+    "Algorithm 1 starts with an empty memory, which breaks it at k = 0. It needs the memory filled "
+    "at the start."
+)
 _SLOW = "2 + 2*log(k+1)"
 _LEMMA_3 = {"p": 0.9, "delta": 0.95, "start": 1, "c0": 3, "c1": 1, "m0": 8, "beta": 0.1}
 
@@ -261,12 +266,13 @@ PAPER = Paper(
         ),
         Statement(
             "sucag.lemma1",
-            "Lemma 1",
+            "Lemma 1, with the remark after it",
             _lemma1(_hitting, printed=_lemma1(_agents)),
             erratum="The remark that the expected first visit takes N steps on any connected graph "
-            "is false: on a ring it takes about N²/4. The largest expected hitting time belongs "
-            "there.",
-            remark="P is the exact chance that an agent's delay exceeds x, for the walk on a ring.",
+            "is false: on a ring it takes (N² − 1)/6 from a uniform start. The lemma holds with "
+            "the largest expected hitting time.",
+            remark="P is the exact chance that an agent's delay exceeds x, for the walk on a ring "
+            "of odd length.",
         ),
         on_runs(
             THEOREM_1,
@@ -280,13 +286,13 @@ PAPER = Paper(
             CRUDE_ERROR,
             erratum="The constant is 4·L_H, which q̃₂ already assumes.",
         ),
-        on_runs(THEOREM_1, _RUNS, FINE_ERROR),
+        on_runs(THEOREM_1, (*_RUNS, _EMPTY), FINE_ERROR, erratum=_EMPTY_MEMORY),
         on_runs(
             THEOREM_1,
             (*_RUNS, _EMPTY),
             LEMMA_2,
-            erratum="Algorithm 1 starts with an empty memory, which breaks it at k = 0. It needs "
-            "the memory filled at the start, and the doubled q̃₁ and q̃₂.",
+            erratum=_EMPTY_MEMORY,
+            gap="Its proof rests on (25), whose repair doubles q̃₁ and q̃₂.",
         ),
         Statement(
             "sucag.lemma3",
@@ -312,6 +318,7 @@ PAPER = Paper(
             "optimum. It needs the memory filled at the start.",
             gap="(14) has 3m₀/2 where (40) gives 3m₀. The corrected rule has 3m₀, and the doubled "
             "q̃₁ and q̃₂.",
+            remark="This is part 1. Part 2, the asymptotic rate (16), is the limit in Lemma 3.",
         ),
     ),
 )

@@ -18,7 +18,7 @@ def chart_of(log_y, label="a", **fields):
 def logarithm_of(label):
     """Read a tick's label, such as 2×10⁻⁷ or 10^(−10²⁰)."""
     formula = re.sub(r"\{\\times\}|\\cdot", "*", label.strip("$"))
-    if power := re.fullmatch(r"(?:(.*?)\*)?10\^\{(.*)\}", formula):
+    if power := re.fullmatch(r"(?:([\d.]+)\*)?10\^\{(.*)\}", formula):
         factor, exponent = power.groups()
         sign = -1 if exponent.startswith("-") else 1
         size = 10 ** logarithm_of(exponent.lstrip("-")) if exponent != "0" else 0

@@ -11,10 +11,10 @@ from tests.statements_page import PAGE
 
 FALSE_AS_PRINTED = {
     "ciag": "prop5 prop6 eq58 thm1 thm2",
-    "sucag": "lemma1 eq25 appendix-b lemma2 thm1",
-    "igm": "prop5 thm2 level cor2-iterates sec512 prop7 thm3 prop8",
-    "piag": "remark1 eq7.12 lemma2 lemma4 thm6",
-    "nim": "lemma1 lemma4 thm1 lemma11 lemma12 thm2",
+    "sucag": "lemma1 eq25 appendix-b error lemma2 thm1",
+    "igm": "prop5 thm2 level cor2-iterates sec512 prop7 eq28 thm3 prop8 eq38",
+    "piag": "remark1 eq7.12 eq7.27 lemma2 lemma4 thm6",
+    "nim": "lemma1 lemma4 eq10 thm1 lemma11 lemma12 recursion thm2",
     "ours": "",
 }
 
