@@ -131,7 +131,9 @@ class Measurements:
             lead = (before - earlier) * self.momentum
             at_query = problem.gradients(before + lead) if self.momentum else old["gradient"]
             columns["lead"] = norms(lead)
-            columns["error"] = norms((stride - lead) / self.step + at_query)
+            error = (stride - lead) / self.step + at_query
+            # Many estimates lead to a kink of a penalty. The nearest to the gradient is taken.
+            columns["error"] = norms(self.penalty.residual(after, error) if self.penalty else error)
             columns["gradient_change"] = norms(new["gradient"] - old["gradient"])
         if self._needs_values:
             trapezoid = (stride * (new["gradient"] + old["gradient"])).sum(axis=1) / 2

@@ -8,6 +8,7 @@ from ratecheck.checking.intervals import Interval
 from ratecheck.checking.measure import Measurements
 from ratecheck.checking.rounding import Rounding
 from solvers.arithmetic import Array
+from solvers.penalties import L1
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,7 @@ class Sequences:
         if (residual := raw.at_points("residual")) is None:
             return {}
         noise = rounding.gradient_noise(self.radius)
-        found = {"G": rounding.length(residual, noise + self._moved * L)}
-        if raw.penalty is not None and self._blur.any():
-            # A subgradient jumps at a kink, and printing may have moved an iterate off one.
-            found["G"] = Interval(residual * 0, found["G"].high, self._arithmetic)
+        found = {"G": self._residual(residual, noise + self._moved * L)}
         error, lead, change = map(raw.at_steps, ("error", "lead", "gradient_change"))
         if error is None or lead is None or change is None:
             return found
@@ -93,12 +91,19 @@ class Sequences:
         lead_noise = np.concatenate([self.step_noise[:1] * 0, self.step_noise[:-1]]) * raw.momentum
         query_noise = lead_noise + self._blur[:-1]
         return found | {
-            "e": rounding.length(
-                error, (self.step_noise + lead_noise) / raw.step + query_noise * L
-            ),
+            "e": self._residual(error, (self.step_noise + lead_noise) / raw.step + query_noise * L),
             "X": rounding.length(lead, lead_noise).squared(),
             "dG": rounding.length(change, 2 * noise[1:] + self.step_noise * L),
         }
+
+    def _residual(self, length: Array, noise: Array) -> Interval:
+        """Enclose the length of a vector that holds a subgradient of the penalty, if any."""
+        found, penalty = self._rounding.length(length, noise), self._raw.penalty
+        # A subgradient jumps at a kink, and printing may move an iterate off any kink but 0.
+        is_plain_l1 = isinstance(penalty, L1) and penalty == L1(penalty.weight)
+        if penalty is None or is_plain_l1 or not self._blur.any():
+            return found
+        return Interval(length * 0, found.high, self._arithmetic)
 
     def _values(self) -> dict[str, Interval]:
         raw, rounding = self._raw, self._rounding

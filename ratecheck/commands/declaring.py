@@ -25,6 +25,10 @@ MAX_STEPS = 10**7
 _PASSES_ON_DATA = 3
 _DEFAULT_NOISE = 0.1
 _OBJECTIVE = {"loss": "logistic", "l2": 1.0, "batch": 1}
+_NOT_INVERTIBLE = (
+    "The gradient estimate cannot be recovered from a proximal step or a line search, so only "
+    "links on the iterates were checked."
+)
 _DELAY_NAMES = {
     "ciag": "K",
     "a-ciag": "K",
@@ -101,7 +105,8 @@ def traced_run(
         for name, value in written.items()
         if name != "seed" and given.get(name, value) != value
     )
-    return Subject(problem, declared, file, tuple(overridden))
+    is_hidden = penalty is not None or declared.options.get("line_search") is not None
+    return Subject(problem, declared, file, (*overridden, *[_NOT_INVERTIBLE] * is_hidden))
 
 
 def _problem(data: Dataset | None, options: Mapping[str, Any]) -> LinearModel:

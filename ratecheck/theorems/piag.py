@@ -24,6 +24,7 @@ from ratecheck.theorems.symbols import (
     cyclic,
     decrease,
     dh,
+    e,
     gamma,
     h,
     h1,
@@ -120,6 +121,14 @@ def _with_printed_search(link: Link, **changes: Expr) -> Link:
     return link.but_printed(premises=(*dict.fromkeys([*premises, _BOTH_CONVEX]),), **changes)
 
 
+EQUATION_7_9 = Link(
+    id="piag.eq7.9",
+    title="update (7.9), with (7.6)",
+    premises=_METHOD,
+    left=e[k],
+    right=L * summed(sqrt(D[j]), k - tau, k - 1) + sigma[k],
+    scope=(_FIXED, tau),
+)
 EQUATION_7_11 = Link(
     id="piag.eq7.11",
     title="inequality (7.11)",
@@ -206,6 +215,7 @@ PIAG = Theorem(
     first=0,
     constants={L: summed_L + ridge, tau: longest_delay, nu: certified_mu / 2, phi0: S.Zero},
     chain=(
+        EQUATION_7_9,
         LEMMA_1,
         EQUATION_7_19,
         LEMMA_3,
@@ -297,6 +307,13 @@ PAPER = Paper(
     "and Novel Results under General Scheme",
     (
         on_runs(PIAG, _RUNS, LEMMA_1),
+        on_runs(
+            PIAG,
+            _RUNS,
+            EQUATION_7_9,
+            remark="e is the least error of an estimate that (7.9) allows for the step. Its bound "
+            "is steps a) to c) of (7.6).",
+        ),
         on_runs(
             PIAG,
             _RUNS,

@@ -49,21 +49,27 @@ class Program:
         return self.run()
 
 
-# PIAG's links allow any estimate near the gradient, so only a step that is far too long shows.
-PIAG = {"link": "piag.lemma1", "stretch": 30}
 PROGRAMS = {
     "ciag": Program("ciag", 0.05, "ciag.prop3"),
     "a-ciag": Program("a-ciag", 0.005, "ciag.prop4"),
     "sucag": Program("sucag", 0.001, "sucag.error", flags="--order cyclic"),
     "gd": Program("gd", 0.2, "igm.eq3"),
     "iag": Program("iag", 0.02, "igm.eq38"),
-    "piag": Program("piag", 0.2, **PIAG, flags="--penalty l1:0.1", options={"penalty": L1(0.1)}),
-    # The run ends on a face, and two decimals print that as outside the box.
-    "piag in a box": Program(
-        "piag", 0.2, **PIAG, flags="--penalty box:-1,0.226", options={"penalty": Box(-1, 0.226)}
+    "piag": Program(
+        "piag", 0.2, "piag.eq7.9", flags="--penalty l1:0.1", options={"penalty": L1(0.1)}
     ),
-    "piag-ii": Program("piag-ii", 0.1, **PIAG),
-    "lag": Program("lag", 0.05, **PIAG, options={"max_delay": 10}),
+    # The run ends on a face, and two decimals print that as outside the box. Since printing hides
+    # which iterates are on a face, only a step that is far too long shows.
+    "piag in a box": Program(
+        "piag",
+        0.2,
+        "piag.lemma1",
+        30,
+        flags="--penalty box:-1,0.226",
+        options={"penalty": Box(-1, 0.226)},
+    ),
+    "piag-ii": Program("piag-ii", 0.1, "piag.eq7.9"),
+    "lag": Program("lag", 0.05, "piag.eq7.9", options={"max_delay": 10}),
     "nim": Program("nim", 1, "nim.lemma1"),
     "damped nim": Program("nim", 0.003, "nim.lemma12"),
     "nim-sm": Program("nim-sm", 1, "nim.lemma1"),
