@@ -1,5 +1,7 @@
 """The `ratecheck` program."""
 
+import atexit
+import gc
 import io
 import sys
 import traceback
@@ -34,6 +36,7 @@ for command in (
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the program. Only a refutation exits with 1."""
+    atexit.register(gc.freeze)  # A last sweep of SymPy's objects would outlast many a proof.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

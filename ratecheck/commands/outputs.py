@@ -9,8 +9,6 @@ from typing import TextIO
 
 from ratecheck.errors import InputError
 from ratecheck.results import Charted, Result
-from solvers import errors
-from solvers.files import atomic
 
 File = str | os.PathLike[str]
 Plot = File | bool | None
@@ -64,6 +62,10 @@ def write_report(result: Result, report: File, title: str, command: str) -> None
 @contextmanager
 def replacing(path: File) -> Iterator[TextIO]:
     """Yield a new text file that takes the place of `path` if the block ends without an error."""
+    # `solvers` brings SciPy, which would double the start-up of a command that writes nothing.
+    from solvers import errors
+    from solvers.files import atomic
+
     try:
         with atomic.replacing(Path(path)) as stream:
             yield stream

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ratecheck.commands.charts.claims import proof_chart
 from ratecheck.commands.claims import Source, with_values
 from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.errors import InputError
@@ -48,6 +47,8 @@ def prove(
     valued = with_values(loaded, {**(parameters or {}), **values})
     result = decide(valued, timeout)
     if plot:
+        from ratecheck.commands.charts.claims import proof_chart  # NumPy is slow to import.
+
         chart = proof_chart(f"The claim is {result.verdict}", valued, result, timeout)
         result = replace(result, charts=(chart,))
         write_plot(result, plot)

@@ -119,6 +119,13 @@ def test_matplotlib_is_imported_only_to_draw(claim_file):
     assert "matplotlib" not in json.loads(printed)
 
 
+def test_a_proof_starts_without_the_numerical_stack(claim_file):
+    script = "import json, sys, ratecheck; ratecheck.prove(sys.argv[1]); "
+    script += "print(json.dumps([*sys.modules]))"
+    printed = subprocess.check_output([sys.executable, "-c", script, claim_file()])
+    assert not {"numba", "numpy", "scipy"} & {*json.loads(printed)}
+
+
 @pytest.mark.parametrize("command", ["run", "check", "steps"])
 def test_the_label_column_is_chosen_and_named(call, tmp_path, command):
     (tmp_path / "table.csv").write_text("a,sick,b\n1,1,2\n-2,-1,0.5\n3,1,1\n")
