@@ -121,7 +121,7 @@ def test_an_unreachable_scheduler(cli, monkeypatch, tmp_path):
         (["tcp://127.0.0.1"], "is not an address"),
         (["127.0.0.1:99999"], "is not an address"),
         (["tcp://127.0.0.1:1", "--jobs", 2], "Keep one"),
-        (["tcp://127.0.0.1:1"], 'pip install "ratecheck[cluster]"'),
+        (["tcp://127.0.0.1:1"], 'pip install ".[cluster]"'),
     ],
 )
 def test_mistakes_that_are_caught_before_connecting(cli, monkeypatch, arguments, words):

@@ -93,7 +93,9 @@ def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs Dask. Run pip install "ratecheck[cluster]".') from None
+        raise InputError(
+            'a scheduler needs Dask. In a checkout of ratecheck, run pip install ".[cluster]".'
+        ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
