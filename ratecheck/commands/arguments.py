@@ -1,8 +1,7 @@
 """Arguments that several commands share."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import solvers
@@ -16,15 +15,6 @@ from solvers.problems.linear import LinearModel
 
 Data = str | os.PathLike[str] | solvers.Dataset
 Value = int | float | str | Fraction
-
-
-@contextmanager
-def solver_errors() -> Iterator[None]:
-    """Report bad input to `solvers` under this package's own exception."""
-    try:
-        yield
-    except solvers.InputError as error:
-        raise InputError(str(error)) from error
 
 
 def load_data(data: Data | None, label: str | None) -> solvers.Dataset | None:

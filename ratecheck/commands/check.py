@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ratecheck.checking import expectations
 from ratecheck.checking.chain import ChainReport, check_chain, gravest
+from ratecheck.checking.errors import solver_errors
 from ratecheck.checking.restarts import check_stages, merged
 from ratecheck.checking.setting import Setting
 from ratecheck.checking.sources import FLOAT64_DIGITS, TraceFile
@@ -19,7 +20,6 @@ from ratecheck.commands.arguments import (
     parameter_values,
     require_possible,
     require_restarts,
-    solver_errors,
 )
 from ratecheck.commands.charts.checks import check_charts
 from ratecheck.commands.declaring import MAX_STEPS, Subject, own_run, traced_run

@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ratecheck.checking.errors import solver_errors
 from ratecheck.checking.search.cluster import on_cluster
 from ratecheck.checking.search.engine import Runner, concluded, counted, search
 from ratecheck.checking.search.files import SavedSearch, save
 from ratecheck.checking.search.workers import WorkersLost, on_cores
-from ratecheck.commands.arguments import solver_errors
 from ratecheck.errors import InputError
 from ratecheck.results import Verdict
 from ratecheck.results.search import SearchResult

@@ -63,14 +63,11 @@ def write_report(result: Result, report: File, title: str, command: str) -> None
 def replacing(path: File) -> Iterator[TextIO]:
     """Yield a new text file that takes the place of `path` if the block ends without an error."""
     # `solvers` brings SciPy, which would double the start-up of a command that writes nothing.
-    from solvers import errors
+    from ratecheck.checking.errors import solver_errors
     from solvers.files import atomic
 
-    try:
-        with atomic.replacing(Path(path)) as stream:
-            yield stream
-    except errors.InputError as error:
-        raise InputError(str(error)) from error
+    with solver_errors(), atomic.replacing(Path(path)) as stream:
+        yield stream
 
 
 def _require_writable(path: Path) -> None:

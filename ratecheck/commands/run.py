@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from ratecheck.commands.arguments import Data, describe, load_data, load_problem, solver_errors
+from ratecheck.checking.errors import solver_errors
+from ratecheck.commands.arguments import Data, describe, load_data, load_problem
 from ratecheck.commands.outputs import Plot, require_outputs, write_plot
 from ratecheck.commands.specifications import method_options, parse_order
 from ratecheck.errors import InputError

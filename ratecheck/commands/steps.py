@@ -10,6 +10,7 @@ from typing import Any, overload
 import sympy
 from flint import arb
 
+from ratecheck.checking.errors import solver_errors
 from ratecheck.checking.facts import Declaration
 from ratecheck.checking.setting import Setting
 from ratecheck.commands.arguments import (
@@ -20,7 +21,6 @@ from ratecheck.commands.arguments import (
     require_ordered,
     require_possible,
     require_restarts,
-    solver_errors,
 )
 from ratecheck.commands.charts.steps import DELAY, OTHER, START, Limits, sweep_chart
 from ratecheck.commands.claims import Source

@@ -1,18 +1,17 @@
 """What a solver under test is asked to do."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ratecheck.checking.errors import solver_errors
 from ratecheck.checking.facts import Declaration
 from ratecheck.checking.setting import Setting
 from ratecheck.errors import InputError
 from ratecheck.theorems import theorem_for
 from solvers import Dataset, LinearModel
-from solvers import InputError as SolverInputError
 from solvers.arithmetic import Array
 from solvers.methods import METHODS
 from solvers.penalties import Penalty
@@ -24,15 +23,6 @@ _UNTESTABLE = {
     "increasing-sample": _IN_THE_MEAN,
     "inexact-gd": "allows any error, so all iterates obey it",
 }
-
-
-@contextmanager
-def input_errors() -> Iterator[None]:
-    """Raise the one exception of this package for what `solvers` refuses."""
-    try:
-        yield
-    except SolverInputError as error:
-        raise InputError(str(error)) from None
 
 
 def require_testable(method: str) -> None:
@@ -89,7 +79,7 @@ class Case:
         self.penalty, self.max_delay = penalty, max_delay
         given: dict[str, Any] = {"penalty": penalty, "max_delay": max_delay}
         options = {name: value for name, value in given.items() if value is not None}
-        with input_errors():
+        with solver_errors():
             self._problem = LinearModel(Dataset(X, np.asarray(y), "X and y"), loss=loss, l2=l2)
             self._visits = Explicit(order)
             self._visits.validate(self.components)

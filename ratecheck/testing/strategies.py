@@ -8,6 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import ArrayLike
 
+from ratecheck.checking.errors import solver_errors
 from ratecheck.checking.facts import Declaration
 from ratecheck.checking.instances import Choices, Instance, Objective, Order, Variety, parts
 from ratecheck.checking.instances.description import adjacency
@@ -22,7 +23,7 @@ from ratecheck.checking.judge import is_in_scope, judge_premise
 from ratecheck.checking.setting import Setting
 from ratecheck.errors import InputError
 from ratecheck.recursions import Recursion
-from ratecheck.testing.case import Case, input_errors, require_testable
+from ratecheck.testing.case import Case, require_testable
 from ratecheck.theorems import theorem_for
 from solvers.arithmetic import Array
 from solvers.problems.finite_sum import FiniteSum
@@ -113,7 +114,7 @@ def admissible_steps(
     """Draw a step that the theorem admits for a run of up to `steps` steps, most near its limit."""
     require_testable(method)
     declared = Declaration(method, steps, {"start": start}, schedule)
-    with input_errors():
+    with solver_errors():
         setting = Setting(theorem_for(method), problem, declared)
     bound, limit = setting.theorem.chain[-1], setting.step_limit
     premises = bound.premises if is_in_scope(bound, setting) else ()

@@ -1,0 +1,16 @@
+"""The one place where an error of `solvers` becomes one of ours."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import solvers
+from ratecheck.errors import InputError
+
+
+@contextmanager
+def solver_errors() -> Iterator[None]:
+    """Report bad input to `solvers` under this package's own exception."""
+    try:
+        yield
+    except solvers.InputError as error:
+        raise InputError(str(error)) from error
