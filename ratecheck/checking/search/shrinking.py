@@ -26,8 +26,8 @@ def shrink(target: Target, example: Example) -> Iterator[Example]:
         finding = findings.get(repr(case), Finding(Verdict.UNDECIDED))
         return Example(choices.made, case, finding) if finding.breach else None
 
-    # The plain changes are cheap and do most of the work, so they go first.
-    for candidates in (_lowered, _lowered_and_cut, _lowered):
+    # Cutting costs the most cases, so the cheap changes go first.
+    for candidates in (_reset, _lowered, _lowered_and_cut, _lowered):
         before = None
         while example is not before and len(findings) < _MOST_CASES:
             before, place = example, 0
@@ -54,6 +54,15 @@ def _simpler_values(choice: Choice) -> Iterator[int]:
         distance //= 2
     if choice.value < 0 and -choice.value <= choice.high:
         yield -choice.value
+
+
+def _reset(target: Target, tape: Tape, place: int) -> Iterator[Tape]:
+    """Make a whole stretch simplest at once. Choices that balance each other cannot go singly."""
+    length = len(tape) - place
+    while length > 1 and tape[place].value != tape[place].simplest:
+        stretch = (choice._replace(value=choice.simplest) for choice in tape[place:][:length])
+        yield (*tape[:place], *stretch, *tape[place + length :])
+        length //= 2
 
 
 def _lowered(target: Target, tape: Tape, place: int) -> Iterator[Tape]:
