@@ -39,7 +39,7 @@ def simulate(
     ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Compute a recursion's envelope, which is its worst case, and its rates."""
+    """Compute a recursion's worst case, and its rates."""
     parameters = parse_assignments(assignments)
     if symbolic:
         from ratecheck.commands.simulate import unroll

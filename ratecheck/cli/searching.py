@@ -38,7 +38,7 @@ def falsify(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Search for a counterexample to a statement, then shrink it and save it."""
+    """Search for a small counterexample to a statement."""
     with progress_bar("searching") as progress:
         result = ratecheck.falsify(
             id,

@@ -138,7 +138,7 @@ def audit(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Recompute a verdict for each statement, as printed and as corrected."""
+    """Retest each statement, as printed and as corrected."""
     with progress_bar("auditing") as progress:
         result = ratecheck.audit(paper, report=report, progress=progress)
     finish(result, as_json=as_json)

@@ -1,6 +1,8 @@
 import re
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -147,6 +149,12 @@ def test_help_imports_no_numerical_library():
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "check" in finished.stdout
     assert not re.search("numpy|sympy|numba|flint", finished.stderr)
+
+
+def test_version_is_the_one_in_pyproject(cli):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    outcome = cli("--version")
+    assert (outcome.code, outcome.out) == (0, f"ratecheck {project['project']['version']}\n")
 
 
 def test_progress_reaches_the_total_and_names_stay_text_in_a_notebook(tmp_path):
