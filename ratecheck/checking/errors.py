@@ -1,4 +1,4 @@
-"""The one place where an error of `solvers` becomes one of ours."""
+"""Turning an error of `solvers` into one of ours."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

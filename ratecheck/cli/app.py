@@ -37,9 +37,9 @@ for command in (
 
 def _print_version(is_wanted: bool) -> None:
     if is_wanted:
-        from importlib.metadata import version  # Slow, and --help has no use for it.
+        from ratecheck.version import shown_version  # Slow, and --help has no use for it.
 
-        print(f"ratecheck {version('ratecheck')}")
+        print(f"ratecheck {shown_version()}")
         raise typer.Exit
 
 

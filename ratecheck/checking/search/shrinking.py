@@ -58,10 +58,12 @@ def _simpler_values(choice: Choice) -> Iterator[int]:
 
 def _reset(target: Target, tape: Tape, place: int) -> Iterator[Tape]:
     """Make a whole stretch simplest at once. Choices that balance each other cannot go singly."""
-    length = len(tape) - place
-    while length > 1 and tape[place].value != tape[place].simplest:
-        stretch = (choice._replace(value=choice.simplest) for choice in tape[place:][:length])
-        yield (*tape[:place], *stretch, *tape[place + length :])
+    if tape[place].value == tape[place].simplest:
+        return
+    simplest = [choice._replace(value=choice.simplest) for choice in tape[place:]]
+    length = len(simplest)
+    while length > 1:
+        yield (*tape[:place], *simplest[:length], *tape[place + length :])
         length //= 2
 
 

@@ -1,6 +1,5 @@
 """A result as the output of a notebook's cell, or as a page that needs no other file."""
 
-from importlib.metadata import PackageNotFoundError, version
 from importlib.resources import files
 
 from markupsafe import Markup
@@ -8,6 +7,7 @@ from markupsafe import Markup
 from ratecheck.report.html.bodies import body
 from ratecheck.report.html.elements import tag
 from ratecheck.results import Result
+from ratecheck.version import shown_version
 
 # Without the last two classes, Jupyter's MathJax would typeset a file name with two $ in it.
 _CLASSES = "ratecheck tex2jax_ignore mathjax_ignore"
@@ -43,17 +43,10 @@ def standalone_page(result: Result, title: str, command: str) -> str:
     contents = tag("main", *body(result))
     return str(
         _PAGE.format(
-            title=title, style=_style(), contents=contents, command=command, version=_version()
+            title=title, style=_style(), contents=contents, command=command, version=shown_version()
         )
     )
 
 
 def _style() -> Markup:
     return tag("style", Markup((files(__package__) / "style.css").read_text("utf-8")))
-
-
-def _version() -> str:
-    try:
-        return version("ratecheck")
-    except PackageNotFoundError:
-        return "from a source tree"
